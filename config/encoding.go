@@ -5,7 +5,7 @@ import (
 	"io"
 	"unicode/utf8"
 
-	"github.com/graspd/graspd/internal/textfile"
+	"github.com/graspd/graspd/internal/text/textfile"
 )
 
 // decodeText returns a file's content as UTF-8.

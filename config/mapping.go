@@ -8,7 +8,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/graspd/graspd/internal/spelling"
+	"github.com/graspd/graspd/internal/text/spelling"
 )
 
 // mapping holds the values of the keys that were given.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/graspd/graspd/cone"
 	"github.com/graspd/graspd/grasp"
-	"github.com/graspd/graspd/internal/workload"
+	"github.com/graspd/graspd/internal/cli/bench/workload"
 	"github.com/graspd/graspd/network"
 )
 

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/graspd/graspd/internal/spelling"
+	"github.com/graspd/graspd/internal/text/spelling"
 )
 
 // optionalFields are those whose absence changes the forces. Senders may add fields of their

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/graspd/graspd/internal/bench"
+	"github.com/graspd/graspd/internal/cli/bench"
 )
 
 func newBenchCommand() *cobra.Command {

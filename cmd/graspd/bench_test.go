@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/graspd/graspd/internal/bench"
+	"github.com/graspd/graspd/internal/cli/bench"
 )
 
 func TestBenchReportsEveryMeasure(t *testing.T) {

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/graspd/graspd/internal/survey"
+	"github.com/graspd/graspd/internal/cli/check"
 )
 
 func newCheckCommand() *cobra.Command {
@@ -22,7 +22,7 @@ origin; they include its weight. Warnings leave the exit code 0.`,
 			if err != nil {
 				return err
 			}
-			report, err := survey.Take(cfg)
+			report, err := check.Take(cfg)
 			if err != nil {
 				return err
 			}

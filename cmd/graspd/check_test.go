@@ -7,13 +7,13 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/graspd/graspd/internal/survey"
+	"github.com/graspd/graspd/internal/cli/check"
 )
 
 func TestCheckPassesTheExampleHands(t *testing.T) {
 	for _, path := range []string{"init.yaml", "../../examples/pinch.yaml", "../../examples/hand.yaml"} {
 		got := invoke(t, "", "check", "--json", "--config", path)
-		var report survey.Report
+		var report check.Report
 		if err := json.Unmarshal([]byte(got.stdout), &report); err != nil || got.code != 0 {
 			t.Fatalf("%s: %v: %+v", path, err, got)
 		}

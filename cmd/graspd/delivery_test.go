@@ -11,8 +11,8 @@ import (
 	"github.com/prometheus/procfs"
 
 	"github.com/graspd/graspd/config"
-	"github.com/graspd/graspd/internal/bench"
-	"github.com/graspd/graspd/internal/clock"
+	"github.com/graspd/graspd/internal/cli/bench"
+	"github.com/graspd/graspd/internal/rt/ticker"
 	"github.com/graspd/graspd/transport"
 )
 
@@ -69,7 +69,7 @@ func (r *running) roundTrip(out, back string) float64 {
 	arrivals := make(chan time.Time, 1)
 	_, err := r.nc.Subscribe(back, func(*nats.Msg) { arrivals <- time.Now() })
 	r.check(err)
-	ticker, err := clock.NewTicker(937) // meets every phase of the daemon's ticks
+	ticker, err := ticker.NewTicker(937) // meets every phase of the daemon's ticks
 	r.check(err)
 	defer ticker.Close()
 	trips, message := make([]time.Duration, 5000), make([]byte, 150)

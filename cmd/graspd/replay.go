@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/graspd/graspd/config"
-	"github.com/graspd/graspd/internal/chart"
-	"github.com/graspd/graspd/internal/outfile"
-	"github.com/graspd/graspd/internal/replay"
+	"github.com/graspd/graspd/internal/cli/replay"
+	"github.com/graspd/graspd/internal/output/chart"
+	"github.com/graspd/graspd/internal/output/outfile"
 )
 
 func newReplayCommand() *cobra.Command {

@@ -23,7 +23,7 @@ import (
 	"github.com/graspd/graspd/transport"
 )
 
-const sampleLogs = "../../internal/wrenchlog/testdata/"
+const sampleLogs = "../../internal/logs/textlog/testdata/"
 
 func replayInput(t *testing.T, name, text string) string {
 	t.Helper()

@@ -12,7 +12,7 @@ import (
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/internal/daemon"
-	"github.com/graspd/graspd/internal/logging"
+	"github.com/graspd/graspd/internal/daemon/logging"
 )
 
 func newRunCommand() *cobra.Command {

@@ -22,7 +22,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/graspd/graspd/config"
-	"github.com/graspd/graspd/internal/broker"
+	"github.com/graspd/graspd/internal/daemon/broker"
 	"github.com/graspd/graspd/transport"
 )
 

@@ -8,9 +8,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/graspd/graspd/config"
-	"github.com/graspd/graspd/internal/chart"
-	"github.com/graspd/graspd/internal/outfile"
-	"github.com/graspd/graspd/internal/simview"
+	simview "github.com/graspd/graspd/internal/cli/sim"
+	"github.com/graspd/graspd/internal/output/chart"
+	"github.com/graspd/graspd/internal/output/outfile"
 	"github.com/graspd/graspd/network"
 	"github.com/graspd/graspd/sim"
 )

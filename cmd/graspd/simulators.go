@@ -5,8 +5,8 @@ import (
 	"errors"
 
 	"github.com/graspd/graspd/config"
-	"github.com/graspd/graspd/internal/broker"
 	"github.com/graspd/graspd/internal/daemon"
+	"github.com/graspd/graspd/internal/daemon/broker"
 	"github.com/graspd/graspd/network"
 	"github.com/graspd/graspd/sim"
 )

@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/graspd/graspd/internal/chart"
-	"github.com/graspd/graspd/internal/outfile"
-	"github.com/graspd/graspd/internal/papers"
-	"github.com/graspd/graspd/internal/problemfile"
-	"github.com/graspd/graspd/internal/solve"
+	"github.com/graspd/graspd/internal/cli/solve"
+	"github.com/graspd/graspd/internal/cli/solve/papers"
+	"github.com/graspd/graspd/internal/cli/solve/problemfile"
+	"github.com/graspd/graspd/internal/output/chart"
+	"github.com/graspd/graspd/internal/output/outfile"
 	"github.com/graspd/graspd/network"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/graspd/graspd/internal/watch"
+	"github.com/graspd/graspd/internal/cli/watch"
 )
 
 func newWatchCommand() *cobra.Command {

@@ -22,9 +22,9 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/graspd/graspd/config"
-	"github.com/graspd/graspd/internal/broker"
-	"github.com/graspd/graspd/internal/logging"
-	"github.com/graspd/graspd/internal/recording"
+	"github.com/graspd/graspd/internal/daemon/broker"
+	"github.com/graspd/graspd/internal/daemon/logging"
+	"github.com/graspd/graspd/internal/logs/recording"
 	"github.com/graspd/graspd/transport"
 )
 

@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/graspd/graspd/config"
-	"github.com/graspd/graspd/internal/clock"
+	"github.com/graspd/graspd/internal/rt/ticker"
 	"github.com/graspd/graspd/transport"
 )
 
@@ -103,7 +103,7 @@ func TestTickAllocatesNothing(t *testing.T) {
 		if err := in.wrench(wrenches[index%3]); err != nil {
 			t.Fatal(err)
 		}
-		l.tick(clock.Tick{Index: index, Time: time.Now()})
+		l.tick(ticker.Tick{Index: index, Time: time.Now()})
 	}
 	// Nothing reads the loop's channels here, so this also shows that it waits for nobody.
 	if n := testing.AllocsPerRun(1000, step); n > 0 {

@@ -9,8 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/graspd/graspd/internal/broker"
-	"github.com/graspd/graspd/internal/brokertest"
+	"github.com/graspd/graspd/internal/daemon/broker"
+	"github.com/graspd/graspd/internal/tools/brokertest"
 	"github.com/graspd/graspd/transport"
 )
 

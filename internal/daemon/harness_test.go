@@ -15,8 +15,8 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/graspd/graspd/config"
-	"github.com/graspd/graspd/internal/brokertest"
-	"github.com/graspd/graspd/internal/logging"
+	"github.com/graspd/graspd/internal/daemon/logging"
+	"github.com/graspd/graspd/internal/tools/brokertest"
 	"github.com/graspd/graspd/transport"
 )
 

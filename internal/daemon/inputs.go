@@ -7,7 +7,7 @@ import (
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/internal/control"
-	"github.com/graspd/graspd/internal/mailbox"
+	"github.com/graspd/graspd/internal/rt/mailbox"
 	"github.com/graspd/graspd/transport"
 )
 

@@ -8,11 +8,11 @@ import (
 	"time"
 
 	"github.com/graspd/graspd/config"
-	"github.com/graspd/graspd/internal/clock"
 	"github.com/graspd/graspd/internal/control"
-	"github.com/graspd/graspd/internal/mailbox"
-	"github.com/graspd/graspd/internal/recording"
-	"github.com/graspd/graspd/internal/scheduling"
+	"github.com/graspd/graspd/internal/logs/recording"
+	"github.com/graspd/graspd/internal/rt/mailbox"
+	"github.com/graspd/graspd/internal/rt/sched"
+	"github.com/graspd/graspd/internal/rt/ticker"
 	"github.com/graspd/graspd/transport"
 )
 
@@ -53,7 +53,7 @@ func newLoop(cfg *config.Config, in *inputs, c *counters, recorder *recording.Re
 	}, err
 }
 
-func (l *loop) tick(t clock.Tick) {
+func (l *loop) tick(t ticker.Tick) {
 	previous := l.in
 	l.in.Tick, l.in.Now = t.Index, t.Time.Sub(l.inputs.epoch)
 	// In this order, a wrench sent after an update's reply never meets the old setup.
@@ -94,27 +94,27 @@ func (l *loop) tick(t clock.Tick) {
 func (d *Daemon) startLoop() error {
 	rt := d.cfg.Realtime
 	if rt.LockMemory {
-		d.warnIfRefused("realtime.lock_memory", scheduling.LockMemory())
+		d.warnIfRefused("realtime.lock_memory", sched.LockMemory())
 	}
 	if rt.Priority > 0 { // A tick that is on time is no use if its message is not.
-		d.warnIfRefused("realtime.priority", scheduling.Favor())
+		d.warnIfRefused("realtime.priority", sched.Favor())
 	}
-	ownThread, newTicker := rt.Priority > 0 || rt.CPU >= 0, clock.NewTicker
+	ownThread, newTicker := rt.Priority > 0 || rt.CPU >= 0, ticker.NewTicker
 	if ownThread {
-		newTicker = clock.NewThreadTicker
+		newTicker = ticker.NewThreadTicker
 	}
-	ticker, err := newTicker(d.cfg.RateHz)
+	timer, err := newTicker(d.cfg.RateHz)
 	if err != nil {
 		return fmt.Errorf("starting the loop's timer: %w", err)
 	}
-	context.AfterFunc(d.ctx, ticker.Stop)
+	context.AfterFunc(d.ctx, timer.Stop)
 	d.running.Go(func() {
-		defer ticker.Close()
+		defer timer.Close()
 		if ownThread {
 			release := d.takeThread(rt)
 			defer release()
 		}
-		for t, ok := ticker.Wait(); ok; t, ok = ticker.Wait() {
+		for t, ok := timer.Wait(); ok; t, ok = timer.Wait() {
 			d.loop.tick(t)
 		}
 		d.stop(errTimer) // no effect after an orderly stop
@@ -128,10 +128,10 @@ var errTimer = errors.New("the loop's timer failed")
 func (d *Daemon) takeThread(rt config.Realtime) (release func()) {
 	runtime.LockOSThread()
 	if rt.CPU >= 0 {
-		d.warnIfRefused("realtime.cpu", scheduling.Pin(rt.CPU))
+		d.warnIfRefused("realtime.cpu", sched.Pin(rt.CPU))
 	}
 	if rt.Priority > 0 {
-		release, err := scheduling.SetPriority(rt.Priority)
+		release, err := sched.SetPriority(rt.Priority)
 		if d.warnIfRefused("realtime.priority", err); err == nil {
 			return release
 		}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/graspd/graspd/internal/histogram"
+	"github.com/graspd/graspd/internal/rt/histogram"
 	"github.com/graspd/graspd/transport"
 )
 

@@ -3,7 +3,7 @@ package daemon
 import (
 	"time"
 
-	"github.com/graspd/graspd/internal/broker"
+	"github.com/graspd/graspd/internal/daemon/broker"
 	"github.com/graspd/graspd/transport"
 )
 

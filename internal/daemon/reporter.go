@@ -7,8 +7,8 @@ import (
 	"github.com/rs/zerolog"
 	"golang.org/x/time/rate"
 
-	"github.com/graspd/graspd/internal/histogram"
-	"github.com/graspd/graspd/internal/logging"
+	"github.com/graspd/graspd/internal/daemon/logging"
+	"github.com/graspd/graspd/internal/rt/histogram"
 	"github.com/graspd/graspd/transport"
 )
 

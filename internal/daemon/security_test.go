@@ -25,7 +25,7 @@ import (
 	"github.com/nats-io/nkeys"
 
 	"github.com/graspd/graspd/config"
-	"github.com/graspd/graspd/internal/broker"
+	"github.com/graspd/graspd/internal/daemon/broker"
 	"github.com/graspd/graspd/transport"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/nats-io/nats.go/micro"
 
-	"github.com/graspd/graspd/internal/broker"
+	"github.com/graspd/graspd/internal/daemon/broker"
 	"github.com/graspd/graspd/transport"
 )
 

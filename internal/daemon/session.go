@@ -8,7 +8,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"github.com/graspd/graspd/internal/broker"
+	"github.com/graspd/graspd/internal/daemon/broker"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/graspd/graspd/internal/histogram"
+	"github.com/graspd/graspd/internal/rt/histogram"
 	"github.com/graspd/graspd/transport"
 )
 

@@ -1,0 +1,116 @@
+package bench
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"github.com/graspd/graspd/config"
+	"github.com/graspd/graspd/internal/rt/ticker"
+	"github.com/graspd/graspd/transport"
+)
+
+// Delivery is what a client sees of a daemon.
+type Delivery struct {
+	Delivered float64 `json:"delivered"` // the share of the periods whose forces arrived
+	// LatencyUS is from publishing a wrench to receiving its forces.
+	LatencyUS Spread `json:"latency_us"`
+	// TransitUS is the latency less the wrench's wait for the next tick.
+	TransitUS Spread `json:"transit_us"`
+}
+
+// Probe plays the sensor and the hand of the daemon that has cfg, over TCP, for the given time.
+func Probe(ctx context.Context, url string, cfg *config.Config, duration time.Duration) (Delivery, error) {
+	conn, err := nats.Connect(url)
+	if err != nil {
+		return Delivery{}, err
+	}
+	defer conn.Close()
+	subjects, log := transport.NewSubjects(cfg.NATS.Prefix), &exchangeLog{answered: make(chan struct{})}
+	if _, err := conn.Subscribe(subjects.Forces, log.receive); err != nil {
+		return Delivery{}, err
+	}
+
+	// A sensor that is a little slower than the loop meets every phase of its ticks.
+	sensor, err := ticker.NewTicker(0.937 * min(max(cfg.RateHz, 10), 1000))
+	if err != nil {
+		return Delivery{}, err
+	}
+	defer sensor.Close()
+	noisy := workloadsFor(cfg.Setup.Grasp)[1].Wrenches
+	var message []byte
+	for start := time.Now(); time.Since(start) < duration && ctx.Err() == nil; {
+		tick, _ := sensor.Wait()
+		w := noisy[tick.Index%uint64(len(noisy))]
+		message = transport.Wrench{Force: w.Force, Torque: w.Torque, Seq: log.send()}.Append(message[:0])
+		if err := conn.Publish(subjects.Wrench, message); err != nil {
+			return Delivery{}, err
+		}
+	}
+	select {
+	case <-log.answered:
+	case <-ctx.Done():
+	case <-time.After(10 * time.Second):
+		return Delivery{}, errors.New("no forces arrived from the daemon")
+	}
+	return log.summarize(), ctx.Err()
+}
+
+// exchangeLog matches forces to the wrenches that they answer.
+type exchangeLog struct {
+	answered chan struct{} // closed by the first forces
+
+	mu                  sync.Mutex
+	sent                []time.Time // by seq, from 1
+	newestSeq           uint64
+	received            uint64
+	firstTick, lastTick uint64
+	latencies, transits []float64 // ns
+}
+
+// send returns the seq of a wrench that goes out now.
+func (l *exchangeLog) send() uint64 {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.sent = append(l.sent, time.Now())
+	return uint64(len(l.sent))
+}
+
+func (l *exchangeLog) receive(msg *nats.Msg) {
+	now := time.Now()
+	var forces struct {
+		Tick  uint64 `json:"tick"`
+		Seq   uint64 `json:"wrench_seq"`
+		AgeUS int64  `json:"wrench_age_us"`
+	}
+	if json.Unmarshal(msg.Data, &forces) != nil {
+		return // It counts as a tick that was not delivered.
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.received++; l.received == 1 {
+		l.firstTick = forces.Tick
+		close(l.answered)
+	}
+	l.lastTick = forces.Tick
+	if forces.Seq > l.newestSeq && forces.Seq <= uint64(len(l.sent)) {
+		l.newestSeq = forces.Seq
+		latency := now.Sub(l.sent[forces.Seq-1])
+		l.latencies = append(l.latencies, float64(latency))
+		l.transits = append(l.transits, float64(latency-time.Duration(forces.AgeUS)*time.Microsecond))
+	}
+}
+
+func (l *exchangeLog) summarize() Delivery {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return Delivery{
+		Delivered: float64(l.received) / float64(l.lastTick-l.firstTick+1),
+		LatencyUS: spreadOf(quantiles(l.latencies)),
+		TransitUS: spreadOf(quantiles(l.transits)),
+	}
+}

@@ -1,5 +1,0 @@
-//go:build !linux
-
-package clock
-
-var newSharedAlarm, newThreadAlarm = newTimerAlarm, newTimerAlarm

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package ticker
+
+var newSharedAlarm, newThreadAlarm = newTimerAlarm, newTimerAlarm
