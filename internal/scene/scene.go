@@ -1,0 +1,100 @@
+// Package scene describes one tick fully enough to draw it. It allocates, so none of it runs in the loop.
+package scene
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/graspd/graspd/config"
+	"github.com/graspd/graspd/grasp"
+	"github.com/graspd/graspd/transport"
+)
+
+// Scene is the daemon's answer on the scene subject. Units are SI, and vectors are in the object frame.
+// All of it is from one tick, so a force is never drawn in another tick's cone.
+type Scene struct {
+	Status   transport.Status `json:"status"`
+	Load     Wrench           `json:"load"`     // what the world does to the object
+	Residual Wrench           `json:"residual"` // what the fingers leave of it
+
+	ResidualNorm   float64   `json:"residual_norm"`
+	FrictionMargin float64   `json:"friction_margin"`
+	Contacts       []Contact `json:"contacts,omitempty"`
+	Joints         []Joint   `json:"joints,omitempty"`
+}
+
+// Wrench is a force, and a torque about the object frame's origin.
+type Wrench struct {
+	Force  [3]float64 `json:"force"`
+	Torque [3]float64 `json:"torque"`
+}
+
+// Contact is one finger's force, and where it acts.
+type Contact struct {
+	transport.Finger
+	Cone     *Cone `json:"cone,omitempty"` // nil if it is not known
+	Disabled bool  `json:"disabled,omitempty"`
+}
+
+// Cone is a contact's friction cone, |f_t| ≤ Friction (f_n − Reserve).
+type Cone struct {
+	Position [3]float64 `json:"position"`
+	Normal   [3]float64 `json:"normal"` // of unit length, into the object
+	Friction float64    `json:"friction"`
+	Reserve  float64    `json:"reserve"`
+}
+
+// Joint is a joint's torque, and those of its limits that are finite.
+type Joint struct {
+	Name   string   `json:"name"`
+	Torque float64  `json:"torque"`
+	Min    *float64 `json:"min,omitempty"`
+	Max    *float64 `json:"max,omitempty"`
+}
+
+// New returns the scene of a command that was made under cfg. It keeps none of the command's memory.
+func New(_ *config.Config, c *transport.Command) *Scene {
+	s := &Scene{
+		Status: c.Status, Residual: newWrench(c.Residual),
+		ResidualNorm: c.ResidualNorm, FrictionMargin: c.Grasp.FrictionMargin(),
+	}
+	load := c.Residual
+	for i := range c.Grasp.Len() {
+		contact, f := c.Grasp.Contact(i), c.Fingers[i]
+		s.addContact(&contact, f)
+		load.Force = r3.Sub(load.Force, f.Force)
+		load.Torque = r3.Sub(load.Torque, r3.Add(r3.Cross(contact.Position, f.Force), r3.Scale(f.Torsion, r3.Unit(contact.Normal))))
+	}
+	s.Load = newWrench(load)
+	return s
+}
+
+func (s *Scene) addContact(c *grasp.Contact, f grasp.Finger) {
+	s.Contacts = append(s.Contacts, Contact{
+		Finger: transport.Finger{
+			Name: c.Name, Force: array(f.Force), Torsion: f.Torsion, NormalForce: f.NormalForce, FrictionUse: f.FrictionUse,
+		},
+		Cone:     &Cone{Position: array(c.Position), Normal: array(r3.Unit(c.Normal)), Friction: c.Friction},
+		Disabled: c.Disabled,
+	})
+	for k, joint := range c.Joints {
+		s.addJoint(fmt.Sprintf("%s, joint %d", c.Name, k+1), joint.Torque(f.Force), -joint.TorqueLimit, joint.TorqueLimit)
+	}
+}
+
+func (s *Scene) addJoint(name string, torque, low, high float64) {
+	s.Joints = append(s.Joints, Joint{Name: name, Torque: torque, Min: finite(low), Max: finite(high)})
+}
+
+func finite(x float64) *float64 {
+	if math.IsInf(x, 0) {
+		return nil
+	}
+	return &x
+}
+
+func newWrench(w grasp.Wrench) Wrench { return Wrench{array(w.Force), array(w.Torque)} }
+
+func array(v r3.Vec) [3]float64 { return [3]float64{v.X, v.Y, v.Z} }
