@@ -11,7 +11,7 @@ import (
 	"github.com/graspd/graspd/transport"
 )
 
-// maxSamples is over a day at 1 kHz. More is a slip in the speed or the laps.
+// maxSamples is over a day at 1 kHz. More is a mistake in the speed or the laps.
 const maxSamples = 1e8
 
 // Simulation is a number of laps of a Circle, from its top.

@@ -13,7 +13,7 @@ func newCheckCommand() *cobra.Command {
 		Short: "Validate a configuration, and say what its grasp can hold",
 		Long: `Validate a configuration before powering a hand. It gives the rank of G, whether there is
 force closure, the greatest load along each axis with the limits that bind there, and
-warnings for likely slips. Loads are on the object, in its frame, with torques about its
+warnings for likely mistakes. Loads are on the object, in its frame, with torques about its
 origin; they include its weight. Warnings leave the exit code 0.`,
 		Example: "  graspd check --config hand.yaml",
 		Args:    cobra.NoArgs,

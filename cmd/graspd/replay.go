@@ -11,8 +11,7 @@ import (
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/internal/cli/replay"
-	"github.com/graspd/graspd/internal/output/chart"
-	"github.com/graspd/graspd/internal/output/outfile"
+	"github.com/graspd/graspd/internal/output"
 )
 
 func newReplayCommand() *cobra.Command {
@@ -40,11 +39,18 @@ that follows that daemon.`,
 		RunE: func(cmd *cobra.Command, args []string) error { return runReplay(cmd, &job, args[0]) },
 	}
 	bindConfigFlags(cmd, "network", "max-steps", "rate", "nats", "prefix")
-	flags, log := cmd.Flags(), &job.Log
+	flags := cmd.Flags()
 	flags.Lookup("rate").Usage = "rows a second, in `HZ`, of a log that has no time (default 1000)"
 	flags.Lookup("nats").Usage = "play the wrenches, at their own pace, to the daemon on the NATS server at `URL`"
 	flags.StringVar(&job.CSV, "csv", "", "also write the forces as a table in `FILE`")
 	flags.StringVar(&job.Plot, "plot", "", "draw the forces in `FILE`, a .png or .svg")
+	bindLogFlags(cmd, &job)
+	return cmd
+}
+
+// bindLogFlags gives cmd the flags that say how to read a log.
+func bindLogFlags(cmd *cobra.Command, job *replay.Job) {
+	flags, log := cmd.Flags(), &job.Log
 	flags.BoolVar(&job.Strict, "strict", false, "stop at a bad row, instead of skipping it")
 	flags.StringVar(&log.Sensor, "sensor", "", "`NAME` of the sensor, topic or frame to read, in a log with several")
 	flags.StringSliceVar(&log.Columns, "columns", nil, "`LIST` of the columns of fx,fy,fz[,tx,ty,tz], by name or by number from 1")
@@ -53,26 +59,42 @@ that follows that daemon.`,
 	flags.StringVar(&log.TorqueUnit, "torque-unit", "", "`UNIT` of the torques, such as Nm, Nmm or lbf-in")
 	flags.StringVar(&log.TimeUnit, "time-unit", "", "`UNIT` of the time: s, ms, us or ns")
 	flags.StringVar(&log.Decimal, "decimal", "", "the log's decimal `MARK`: point or comma")
-	return cmd
 }
 
-func runReplay(cmd *cobra.Command, job *replay.Job, path string) (err error) {
+// prepareReplay gives job its configuration, its streams and the input at path.
+func prepareReplay(cmd *cobra.Command, job *replay.Job, path string) (closeInput func(), err error) {
 	sources := configSources(cmd)
 	if job.Config, err = loadConfigFrom(sources); err != nil {
-		return err
+		return nil, err
 	}
-	if err := errors.Join(job.Log.Check(), checkReplayOutputs(job, path, sources), checkPublishing(job, sources)); err != nil {
-		return usageError{err}
+	if err := job.Log.Check(); err != nil {
+		return nil, usageError{err}
 	}
 	job.Alter = alteration(job.Config, sources.Flags)
 	job.Name, job.Input, job.Stdout, job.Stderr = "stdin", cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr()
-	if path != "-" {
-		file, err := os.Open(path)
-		if err != nil {
-			return err
-		}
-		defer file.Close()
-		job.Name, job.Input = path, file
+	if path == "-" {
+		return func() {}, nil
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	job.Name, job.Input = path, file
+	return func() { file.Close() }, nil
+}
+
+func runReplay(cmd *cobra.Command, job *replay.Job, path string) error {
+	closeInput, err := prepareReplay(cmd, job, path)
+	if err != nil {
+		return err
+	}
+	defer closeInput()
+	if path == "-" {
+		path = "/dev/stdin" // which may be a file, by a redirection
+	}
+	sources := configSources(cmd)
+	if err := errors.Join(checkFiles(job.Files, sources, path), checkPublishing(job, sources)); err != nil {
+		return usageError{err}
 	}
 	if _, given := sources.Flags["nats"]; given {
 		return usageIfConfig(job.Publish(cmd.Context()))
@@ -107,41 +129,24 @@ func alteration(cfg *config.Config, flags map[string]string) func(*config.Config
 	}
 }
 
-func checkReplayOutputs(job *replay.Job, input string, sources config.Sources) error {
-	if job.Plot != "" {
-		if err := chart.CheckPath(job.Plot); err != nil {
-			return fmt.Errorf("--plot: %w", err)
+// checkFiles checks the flags --csv and --plot.
+func checkFiles(files output.Files, sources config.Sources, inputs ...string) error {
+	for _, flag := range []string{"csv", "plot"} {
+		if path, given := sources.Flags[flag]; given && path == "" {
+			return fmt.Errorf("--%s: want a file's path, got nothing", flag)
 		}
 	}
-	if input == "-" {
-		input = "/dev/stdin" // which may be a file, by a redirection
-	}
-	taken := []string{input, sources.File, sources.Getenv("GRASPD_CONFIG")}
-	for _, out := range []struct{ flag, path string }{{"plot", job.Plot}, {"csv", job.CSV}} {
-		if _, given := sources.Flags[out.flag]; given && (out.path == "" || out.path == "-") {
-			return fmt.Errorf("--%s: want a file's path, got %q", out.flag, out.path)
-		}
-		for _, other := range taken {
-			if out.path != "" && other != "" && outfile.Same(out.path, other) {
-				return fmt.Errorf("--%s: %s is also the input, the configuration or the plot: choose another name", out.flag, out.path)
-			}
-		}
-		taken = append(taken, out.path)
-	}
-	return nil
+	return files.Check(append(inputs, sources.File, sources.Getenv("GRASPD_CONFIG"))...)
 }
 
 func checkPublishing(job *replay.Job, sources config.Sources) error {
 	if _, given := sources.Flags["nats"]; !given {
 		return nil
 	}
-	if job.Config.NATS.URL == "" {
-		return errors.New("--nats: want a URL such as nats://127.0.0.1:4222, got nothing")
-	}
 	for _, flag := range []string{"network", "max-steps", "csv", "plot"} {
 		if _, given := sources.Flags[flag]; given {
 			return fmt.Errorf("--%s: with --nats the running daemon works out the forces: record it with graspd run --record, and replay that", flag)
 		}
 	}
-	return nil
+	return checkRemote(job.Config)
 }

@@ -3,14 +3,9 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"io"
-	"os"
-	"strings"
 	"time"
 
-	"github.com/mattn/go-colorable"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/graspd/graspd/internal/cli/watch"
 )
@@ -35,37 +30,11 @@ It only listens. The daemon's own --config tells it where to, and how to log in.
 			if err != nil {
 				return err
 			}
-			show, usual := printLines(cmd.OutOrStdout()), 500*time.Millisecond
-			if file, ok := cmd.OutOrStdout().(*os.File); ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb" {
-				show, usual = redraw(file), 200*time.Millisecond
-			}
+			show, usual := watch.Display(cmd.OutOrStdout())
 			return usageIfConfig(watch.Run(cmd.Context(), cfg.NATS, cmp.Or(interval, usual), show))
 		},
 	}
 	bindConfigFlags(cmd, "nats", "prefix")
 	cmd.Flags().DurationVar(&interval, "interval", 0, "`DURATION` between refreshes (default 200ms on a terminal, 500ms in a pipe)")
 	return cmd
-}
-
-func printLines(out io.Writer) func(watch.View) error {
-	return func(v watch.View) error {
-		_, err := fmt.Fprintln(out, v.Line())
-		return err
-	}
-}
-
-// redraw writes each view over the last. It changes no mode, so there is nothing to restore at the end.
-func redraw(terminal *os.File) func(watch.View) error {
-	const cursorUp, clearLine, clearBelow = "\x1b[A", "\x1b[K", "\x1b[J"
-	out, drawn := colorable.NewColorable(terminal), 0
-	return func(v watch.View) error {
-		width, height, err := term.GetSize(int(terminal.Fd()))
-		if err != nil || width == 0 {
-			width, height = 80, 24
-		}
-		lines := v.Screen(width-1, height-1)
-		_, err = fmt.Fprint(out, "\r", strings.Repeat(cursorUp, drawn), strings.Join(lines, clearLine+"\n"), clearLine+"\n", clearBelow)
-		drawn = len(lines)
-		return err
-	}
 }

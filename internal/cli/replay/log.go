@@ -77,6 +77,8 @@ func (p *logPlayer) wrench() (transport.Wrench, time.Duration, error) {
 	return p.row.Wrench, reading.Arrival, err
 }
 
+func (p *logPlayer) config() *config.Config { return p.cfg }
+
 func (p *logPlayer) encoder() *transport.Encoder { return transport.NewEncoder("", p.cfg.ValidFor()) }
 
 func (*logPlayer) placeName() string { return "line" }

@@ -11,8 +11,6 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/text"
-	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/graspd/graspd/internal/output/chart"
@@ -55,9 +53,8 @@ func drawPlot(path, name string, e *envelope, m *summary) error {
 	}
 	pic.addLine(load, loadSeries, loadColor)
 	strongest := pic.addFingers(force, friction, m.fingers)
-	if err := cmp.Or(pic.markPeak(load, loadSeries, ""), pic.markPeak(force, forceSeries(strongest), m.fingers[strongest].name+": ")); err != nil {
-		return err
-	}
+	load.Add(pic.peak(loadSeries, ""))
+	force.Add(pic.peak(forceSeries(strongest), m.fingers[strongest].name+": "))
 	for _, p := range []*plot.Plot{load, force, friction} {
 		p.X.Min, p.X.Max = pic.offset, pic.offset+max(m.last.elapsed.Seconds(), 1e-3)
 		p.X.Tick.Marker = plot.TickerFunc(timeTicks)
@@ -120,19 +117,9 @@ func (pic picture) addLine(p *plot.Plot, series int, ink color.Color) *plotter.L
 	return line
 }
 
-func (pic picture) markPeak(p *plot.Plot, series int, prefix string) error {
-	points := pic.points(series)
-	top := plotter.XYs{slices.MaxFunc(points, func(a, b plotter.XY) int { return cmp.Compare(a.Y, b.Y) })}
-	label, err := plotter.NewLabels(plotter.XYLabels{XYs: top, Labels: []string{fmt.Sprintf("%s%.4g N at %.3f s", prefix, top[0].Y, top[0].X)}})
-	if err != nil {
-		return err
-	}
-	label.TextStyle[0].Font, label.Offset = p.Legend.TextStyle.Font, vg.Point{X: 5, Y: 3}
-	if 2*top[0].X > points[0].X+points[len(points)-1].X {
-		label.TextStyle[0].XAlign, label.Offset.X = text.XRight, -5
-	}
-	p.Add(label, &plotter.Scatter{XYs: top, GlyphStyle: draw.GlyphStyle{Color: color.Black, Radius: 3, Shape: draw.RingGlyph{}}})
-	return nil
+func (pic picture) peak(series int, prefix string) chart.Peak {
+	top := slices.MaxFunc(pic.points(series), func(a, b plotter.XY) int { return cmp.Compare(a.Y, b.Y) })
+	return chart.Peak{At: top, Label: fmt.Sprintf("%s%.4g N at %.3f s", prefix, top.Y, top.X)}
 }
 
 // shading tints the times that were spent in a status.

@@ -94,6 +94,8 @@ func (p *recordingPlayer) wrench() (transport.Wrench, time.Duration, error) {
 	}
 }
 
+func (p *recordingPlayer) config() *config.Config { return p.cfg }
+
 func (p *recordingPlayer) encoder() *transport.Encoder {
 	return transport.NewEncoder(p.reader.Header.Run, p.cfg.ValidFor())
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/graspd/graspd/grasp"
 	"github.com/graspd/graspd/internal/logs/recording"
 	"github.com/graspd/graspd/internal/logs/textlog"
+	"github.com/graspd/graspd/internal/output"
 	"github.com/graspd/graspd/internal/text/textfile"
 	"github.com/graspd/graspd/transport"
 )
@@ -31,9 +32,8 @@ type Job struct {
 	Alter func(recorded *config.Config) *config.Config
 
 	Log    textlog.Options
-	Strict bool   // makes a bad row fatal
-	CSV    string // path of a table to write, if any
-	Plot   string // path of a picture to draw, if any
+	Strict bool // makes a bad row fatal
+	output.Files
 }
 
 // ErrInterrupted is returned when the context ends before the input does.
@@ -55,6 +55,8 @@ type player interface {
 	// wrench returns the next reading instead, and when it is due.
 	wrench() (transport.Wrench, time.Duration, error)
 
+	// config is the configuration that the replay started with.
+	config() *config.Config
 	encoder() *transport.Encoder
 	// placeName is what a step's place counts.
 	placeName() string
@@ -201,6 +203,31 @@ func (j *Job) Run(ctx context.Context) error {
 		fmt.Fprintf(j.Stderr, "\n%s\n", verdict)
 	}
 	return errors.Join(err, mismatch, results.commit(j.Name, s.warn))
+}
+
+// Each plays the input as Run does, but gives each command to observe in place of all of Run's
+// results. The command, and its grasp, are only valid until observe returns.
+func (j *Job) Each(ctx context.Context, observe func(cfg *config.Config, c *transport.Command, elapsed time.Duration) error) error {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	s, err := j.open(ctx, true, func() {})
+	if err != nil {
+		return err
+	}
+	var current step
+	err = s.each(ctx, func() error { return s.player.tick(&current) }, func() error {
+		return observe(s.player.config(), &current.Command, current.elapsed)
+	})
+	if err == nil {
+		s.sayHowRead()
+	}
+	return err
+}
+
+var axisNames = [6]string{"fx", "fy", "fz", "tx", "ty", "tz"}
+
+func components(w grasp.Wrench) [6]float64 {
+	return [6]float64{w.Force.X, w.Force.Y, w.Force.Z, w.Torque.X, w.Torque.Y, w.Torque.Z}
 }
 
 // count writes "1 row" and "2 rows".

@@ -49,6 +49,6 @@ func (r *results) commit(title string, warn func(string)) (err error) {
 
 func (r *results) discard() {
 	if r.table != nil {
-		r.table.file.Discard()
+		r.table.Discard()
 	}
 }

@@ -38,23 +38,23 @@ type (
 )
 
 func newPeakJSON(s sim.Sample) peakJSON {
-	peak := peakJSON{Theta: s.Theta, Time: s.Time, NetForce: s.NetForce(), Effort: s.Effort()}
+	p := peakJSON{Theta: s.Theta, Time: s.Time, NetForce: s.NetForce(), Effort: s.Effort()}
 	for _, f := range s.Fingers {
-		peak.Fingers = append(peak.Fingers, fingerJSON{f.Name, [3]float64{f.Force.X, f.Force.Y, f.Force.Z}})
+		p.Fingers = append(p.Fingers, fingerJSON{f.Name, [3]float64{f.Force.X, f.Force.Y, f.Force.Z}})
 	}
-	return peak
+	return p
 }
 
-// WriteJSON writes the summary as one line of JSON.
-func (r *Run) WriteJSON(w io.Writer) error {
-	s := r.Summary
+// writeJSON writes the summary as one line of JSON.
+func (r *result) writeJSON(w io.Writer) error {
+	s := r.summary
 	out := runJSON{
-		Peak: newPeakJSON(s.Peak), EffortPeak: newPeakJSON(s.EffortPeak), Live: r.Live, Network: r.Network,
+		Peak: newPeakJSON(s.Peak), EffortPeak: newPeakJSON(s.EffortPeak), Live: r.isLive(), Network: r.networkName(),
 		Mass: r.Circle.Mass, Radius: r.Circle.Radius, Speed: r.Circle.Speed, Laps: r.Laps,
 		RateHz: s.RateHz, Samples: s.Samples, Statuses: s.Statuses, MaxResidualNorm: s.MaxResidualNorm,
 	}
-	if r.Live {
-		out.Elapsed = r.Elapsed.Seconds()
+	if r.isLive() {
+		out.Elapsed = r.elapsed.Seconds()
 	}
 	return json.NewEncoder(w).Encode(out)
 }

@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
-	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
@@ -26,18 +25,13 @@ var (
 	dashes = [][]vg.Length{nil, nil, {6, 3}, {2, 2}}
 )
 
-// Plot draws the first lap against θ, with the peaks marked, into a PNG or SVG file.
-func (r *Run) Plot(path string) error {
+// draw puts the first lap against θ, with the peaks marked, in a PNG or SVG file.
+func (r *result) draw(path string) error {
 	totals := newPanel("All fingers")
 	r.addLine(totals, "net force |Σf|", draw.LineStyle{Color: netColor}, sim.Sample.NetForce)
 	r.addLine(totals, "effort |f|", draw.LineStyle{Color: effortColor}, sim.Sample.Effort)
-	s := r.Summary
-	if err := markPeak(totals, s.Peak, s.Peak.NetForce(), netColor); err != nil {
-		return err
-	}
-	if err := markPeak(totals, s.EffortPeak, s.EffortPeak.Effort(), effortColor); err != nil {
-		return err
-	}
+	s := r.summary
+	totals.Add(peak(s.Peak, sim.Sample.NetForce), peak(s.EffortPeak, sim.Sample.Effort))
 
 	normal, friction := newPanel("Normal force of each finger"), newPanel("Friction force of each finger")
 	friction.X.Label.Text = "θ, from the top of the circle"
@@ -74,7 +68,7 @@ func newPanel(title string) *plot.Plot {
 	return p
 }
 
-func (r *Run) addLine(p *plot.Plot, name string, style draw.LineStyle, value func(sim.Sample) float64) {
+func (r *result) addLine(p *plot.Plot, name string, style draw.LineStyle, value func(sim.Sample) float64) {
 	style.Width = 1.5
 	line := &plotter.Line{LineStyle: style}
 	for _, s := range r.lap {
@@ -86,16 +80,7 @@ func (r *Run) addLine(p *plot.Plot, name string, style draw.LineStyle, value fun
 	}
 }
 
-func markPeak(p *plot.Plot, peak sim.Sample, value float64, ink color.Color) error {
-	at := plotter.XYs{{X: degrees(peak.Theta), Y: value}}
-	label, err := plotter.NewLabels(plotter.XYLabels{XYs: at, Labels: []string{fmt.Sprintf("%.4f N at %.1f°", value, at[0].X)}})
-	if err != nil {
-		return err
-	}
-	label.TextStyle[0].Font, label.Offset = p.Legend.TextStyle.Font, vg.Point{X: 4, Y: 5}
-	if at[0].X > 300 {
-		label.TextStyle[0].XAlign = text.XRight
-	}
-	p.Add(label, &plotter.Scatter{XYs: at, GlyphStyle: draw.GlyphStyle{Color: ink, Radius: 3, Shape: draw.CircleGlyph{}}})
-	return nil
+func peak(s sim.Sample, value func(sim.Sample) float64) chart.Peak {
+	at := plotter.XY{X: degrees(s.Theta), Y: value(s)}
+	return chart.Peak{At: at, Label: fmt.Sprintf("%.4f N at %.1f°", at.Y, at.X)}
 }

@@ -20,25 +20,25 @@ const (
 	tableFingers = 5 // more would not fit a terminal
 )
 
-// WriteText writes a short account for a person.
-func (r *Run) WriteText(w io.Writer) error {
+// writeText writes a short account for a person.
+func (r *result) writeText(w io.Writer) error {
 	var text strings.Builder
 	how := "offline"
-	if r.Live {
+	if r.isLive() {
 		how = "live over NATS"
 	}
-	if r.Network != "" {
-		how += ", network " + r.Network
+	if r.networkName() != "" {
+		how += ", network " + r.networkName()
 	}
 	fmt.Fprintf(&text, "%g kg round a vertical circle of radius %g m at %.4g m/s, %s.\nForces are in N.\n\n", r.Circle.Mass, r.Circle.Radius, r.Circle.Speed, how)
 	r.writeTable(&text)
 
-	s := r.Summary
+	s := r.summary
 	fmt.Fprintf(&text, "\nPeak net force   %.4f N at %s\n", s.Peak.NetForce(), place(s.Peak))
 	fmt.Fprintf(&text, "Peak effort |f|  %.4f N at %s\n\n", s.EffortPeak.Effort(), place(s.EffortPeak))
 	fmt.Fprintf(&text, "%d wrenches at %g Hz", s.Samples, s.RateHz)
-	if r.Live {
-		fmt.Fprintf(&text, ", answered in %.2f s", r.Elapsed.Seconds())
+	if r.isLive() {
+		fmt.Fprintf(&text, ", answered in %.2f s", r.elapsed.Seconds())
 	}
 	var counts []string
 	for status := range transport.NumStatuses {
@@ -58,7 +58,7 @@ func place(s sim.Sample) string {
 	return fmt.Sprintf("θ = %.1f° (%.4f rad), t = %.3f s", degrees(s.Theta), s.Theta, s.Time)
 }
 
-func (r *Run) writeTable(text *strings.Builder) {
+func (r *result) writeTable(text *strings.Builder) {
 	table := tabwriter.NewWriter(text, 0, 0, 3, ' ', tabwriter.AlignRight)
 	shown := min(len(r.lap[0].Fingers), tableFingers)
 	fmt.Fprint(table, "θ\tt (s)\tnet force\teffort\t")
@@ -79,7 +79,7 @@ func (r *Run) writeTable(text *strings.Builder) {
 }
 
 // rows returns the samples nearest to evenly spaced angles.
-func (r *Run) rows() []sim.Sample {
+func (r *result) rows() []sim.Sample {
 	rows := make([]sim.Sample, tableRows)
 	for i := range rows {
 		theta := 2 * math.Pi * float64(i) / tableRows
