@@ -7,7 +7,7 @@ import (
 )
 
 // String says how the log is being read.
-func (r *Reader) String() string {
+func (r *Log) String() string {
 	if r.sensor == nil {
 		return r.source.String()
 	}

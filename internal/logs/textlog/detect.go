@@ -20,13 +20,13 @@ const (
 // source cuts a log into records.
 type source interface {
 	// next fills r, whose cells are valid until the next call. It returns io.EOF at the end, and a
-	// *textfile.LineError for a record that it cannot make sense of.
+	// *entry.Error for a record that it cannot make sense of.
 	next(r *record) error
 	fmt.Stringer
 }
 
 var (
-	jsonWrench = regexp.MustCompile(`(?i)force|wrench|f_?x`)
+	jsonEntry  = regexp.MustCompile(`(?i)force|wrench|f_?x|"(contacts|tare|hold|move|release|position)"`)
 	yamlWrench = regexp.MustCompile(`(?i)^[\s-]*(force|wrench):\s*($|[{\[])`)
 )
 
@@ -89,7 +89,7 @@ func detect(lines *textfile.Lines, opts *Options) (source, error) {
 			return nil, fmt.Errorf("line %d: want one JSON object a line: convert the file with jq -c 'if type == \"array\" then .[] else . end'", i+1)
 		}
 		if strings.HasPrefix(text, "{") {
-			if objects++; jsonWrench.MatchString(text) && scan.names < 0 {
+			if objects++; jsonEntry.MatchString(text) && scan.names < 0 {
 				return newJSONSource(lines, opts), nil
 			}
 			continue

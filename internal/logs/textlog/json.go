@@ -9,6 +9,7 @@ import (
 
 	"github.com/go-faster/jx"
 
+	"github.com/graspd/graspd/internal/logs/entry"
 	"github.com/graspd/graspd/internal/text/textfile"
 	"github.com/graspd/graspd/transport"
 )
@@ -17,6 +18,9 @@ import (
 type jsonSource struct {
 	lines   *textfile.Lines
 	decoder jx.Decoder
+	// The request in the present line, if any.
+	kind entry.Kind
+	body []byte
 	flattener
 }
 
@@ -38,10 +42,19 @@ func (s *jsonSource) next(r *record) error {
 			continue
 		}
 		if err := s.flatten(line); err != nil {
-			return &textfile.LineError{Line: s.lines.Number(), Err: err}
+			return entry.Line(s.lines.Number()).Bad(err)
 		}
 		*r = s.record(s.lines.Number())
 		r.message = line
+		if s.kind == entry.Contacts {
+			s.body = []byte(line) // with any ramp or object
+		}
+		// A wrench may bring contacts with it. Any other such key beside a wrench is the sender's own.
+		if !r.isDaemons() && len(r.header.sensors) == 0 {
+			r.kind, r.request = s.kind, s.body
+		} else if s.kind == entry.Contacts {
+			r.request = s.body
+		}
 		return nil
 	}
 }
@@ -58,8 +71,10 @@ func (s *jsonSource) flatten(line string) error {
 		// Such a number spoils only the cell that has it.
 		err = s.object(pythonNumbers.Replace(line))
 	}
-	if errors.Is(err, errTooIntricate) {
-		return errTooIntricate
+	for _, known := range [...]error{errTooIntricate, errTwoRequests} {
+		if errors.Is(err, known) {
+			return known
+		}
 	}
 	if err != nil {
 		return errors.New("not one whole JSON object: the line is cut off or damaged")
@@ -69,6 +84,7 @@ func (s *jsonSource) flatten(line string) error {
 
 func (s *jsonSource) object(line string) error {
 	s.reset()
+	s.kind, s.body = entry.Wrench, nil
 	s.decoder.ResetBytes([]byte(line))
 	if err := s.value(0); err != nil {
 		return err
@@ -86,6 +102,9 @@ func (s *jsonSource) value(depth int) error {
 	switch d := &s.decoder; d.Next() {
 	case jx.Object:
 		return d.ObjBytes(func(_ *jx.Decoder, key []byte) error {
+			if kind, ok := entry.RequestNamed(string(key)); ok && depth == 0 && isBody(kind, d.Next()) {
+				return s.request(kind)
+			}
 			defer s.leave(s.enter(string(key)))
 			return s.value(depth + 1)
 		})
@@ -111,6 +130,22 @@ func (s *jsonSource) value(depth int) error {
 	}
 }
 
+// isBody tells a request from a field of the same name, such as "hold": true.
+func isBody(kind entry.Kind, value jx.Type) bool {
+	return value == jx.Object && kind != entry.Contacts || value == jx.Array && kind == entry.Contacts
+}
+
+func (s *jsonSource) request(kind entry.Kind) (err error) {
+	if s.kind != entry.Wrench {
+		return errTwoRequests
+	}
+	s.kind = kind
+	s.body, err = s.decoder.Raw()
+	return err
+}
+
+var errTwoRequests = errors.New("two requests in one line: give each its own")
+
 // isDaemons reports whether a record is JSON in a form that the daemon takes on its wrench subject.
 func (r *record) isDaemons() bool {
 	return r.message != "" && slices.ContainsFunc(r.header.titles, func(path string) bool {
@@ -126,6 +161,7 @@ func (r *record) decode(msg *transport.Wrench, torqueFound bool) error {
 	err := decoded.Decode([]byte(r.message))
 	if err == nil {
 		msg.Seq, msg.Frame, msg.Gravity, msg.HasGravity = decoded.Seq, decoded.Frame, decoded.Gravity, decoded.HasGravity
+		msg.Stamp, msg.HasStamp = decoded.Stamp, decoded.HasStamp
 		return nil
 	}
 	var refusal *transport.MessageError

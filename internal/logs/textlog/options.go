@@ -22,6 +22,8 @@ type Options struct {
 	Scaled bool
 	// TimeMatters makes a doubtful unit of time an error instead of a warning.
 	TimeMatters bool
+	// Joints are the commanded joints of the configured hand. Without any, joint states are passed over.
+	Joints []string
 	// Live keeps the look-ahead short, for a source that is still being written.
 	Live bool
 	// Warn is told of each guess and doubt. It may be nil.

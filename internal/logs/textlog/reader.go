@@ -10,24 +10,16 @@ import (
 	"io"
 	"slices"
 	"strconv"
-	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/graspd/graspd/internal/logs/entry"
 	"github.com/graspd/graspd/internal/text/textfile"
 	"github.com/graspd/graspd/transport"
 )
 
-// Row is one reading.
-type Row struct {
-	Line    int
-	Wrench  transport.Wrench // in N and N m, unless the log is in counts
-	Time    time.Duration    // from the log's own zero, which may be the epoch
-	HasTime bool
-}
-
-// Reader streams a log's rows.
-type Reader struct {
+// Log is the entry.Reader of a text.
+type Log struct {
 	opts   *Options
 	source source
 	ahead  []pending // read to settle the layout, and not yet given out
@@ -50,8 +42,8 @@ type pending struct {
 	err error
 }
 
-// Open reads the start of a log, far enough to settle how to read it.
-func Open(lines *textfile.Lines, opts Options) (*Reader, error) {
+// NewReader reads the start of a log, far enough to settle how to read it.
+func NewReader(lines *textfile.Lines, opts Options) (*Log, error) {
 	if err := opts.Check(); err != nil {
 		return nil, err
 	}
@@ -59,7 +51,7 @@ func Open(lines *textfile.Lines, opts Options) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Reader{opts: &opts, source: source, marks: decimals{given: opts.decimalMark()}, choice: choice{opts: &opts}}
+	r := &Log{opts: &opts, source: source, marks: decimals{given: opts.decimalMark()}, choice: choice{opts: &opts}}
 	if t, ok := source.(*table); ok && t.sep == semicolon {
 		r.marks.semicolons = true
 	}
@@ -72,11 +64,11 @@ func Open(lines *textfile.Lines, opts Options) (*Reader, error) {
 }
 
 // survey goes through the look-ahead, so that most doubts show before there is any output.
-func (r *Reader) survey() error {
+func (r *Log) survey() error {
 	var sample []*record
 	for i := range r.ahead {
 		p := &r.ahead[i]
-		if p.err != nil {
+		if p.err != nil || p.kind != entry.Wrench {
 			continue
 		}
 		s, err := r.sensorOf(&p.record)
@@ -99,36 +91,43 @@ func (r *Reader) survey() error {
 	return nil
 }
 
-func (r *Reader) lookAhead() {
-	for bytes := 0; len(r.ahead) < aheadLines && bytes < aheadBytes; {
+func (r *Log) lookAhead() {
+	for bytes := 0; len(r.ahead) < aheadLines && bytes < aheadBytes && !r.hasSeenEnough(); {
 		var p pending
 		p.err = r.source.next(&p.record)
 		p.cells = slices.Clone(p.cells)
 		r.ahead = append(r.ahead, p)
 		if p.err != nil {
-			if errors.As(p.err, new(*textfile.LineError)) {
+			if entry.IsBad(p.err) {
 				continue
 			}
 			return
 		}
 		r.choice.note(&p.record)
+		bytes += len(p.message)
 		for _, cell := range p.cells {
 			bytes += len(cell) + 16
-		}
-		if r.opts.Live && len(p.header.sensors) > 0 && (len(r.ahead) >= sampleRows || r.standsAlone(&p.record)) {
-			return
 		}
 	}
 }
 
+// hasSeenEnough keeps the look-ahead short on a live source, which may be waiting for an answer.
+func (r *Log) hasSeenEnough() bool {
+	if !r.opts.Live || len(r.ahead) == 0 {
+		return false
+	}
+	last := &r.ahead[len(r.ahead)-1]
+	return last.err == nil && (last.kind != entry.Wrench || len(last.header.sensors) > 0 && (len(r.ahead) >= sampleRows || r.standsAlone(&last.record)))
+}
+
 // standsAlone reports whether a record can be read without seeing any other.
-func (r *Reader) standsAlone(rec *record) bool {
+func (r *Log) standsAlone(rec *record) bool {
 	clocks := rec.header.clocks(rec.header.sensors[0])
 	return rec.isDaemons() && r.opts.Sensor == "" && r.opts.Time == "" && (len(clocks) == 0 || clocks[0].title == "time")
 }
 
 // settle fixes the layout by the first records that have a wrench.
-func (r *Reader) settle(sample []*record) (err error) {
+func (r *Log) settle(sample []*record) (err error) {
 	r.header = sample[0].header
 	r.sensor, _ = r.choice.pick(sample[0]) // it was picked before
 	if r.clock, err = chooseClock(sample, r.sensor, &r.marks, r.opts); err != nil {
@@ -141,7 +140,7 @@ func (r *Reader) settle(sample []*record) (err error) {
 }
 
 // sensorOf returns the sensor to read in a record, or nil if the record is about something else.
-func (r *Reader) sensorOf(rec *record) (*sensor, error) {
+func (r *Log) sensorOf(rec *record) (*sensor, error) {
 	h := rec.header
 	if len(h.sensors) == 0 {
 		if cell := slices.Index(h.titles, "topic"); cell >= 0 && r.isOtherTopic(rec.cells[cell], h) || rec.isNotice() {
@@ -173,21 +172,20 @@ func (r *Reader) sensorOf(rec *record) (*sensor, error) {
 	return s, nil
 }
 
-func (r *Reader) isTable() bool {
+func (r *Log) isTable() bool {
 	_, ok := r.source.(*table)
 	return ok
 }
 
-func (r *Reader) isOtherTopic(topic string, h *header) bool {
+func (r *Log) isOtherTopic(topic string, h *header) bool {
 	if mine := r.choice.first.topic; mine != "" {
 		return topic != mine
 	}
 	return errors.Is(h.fault, errNoForce)
 }
 
-// Next reads the next row, and returns io.EOF after the last.
-// After a *textfile.LineError, which is a bad row, the reading can go on.
-func (r *Reader) Next(row *Row) error {
+// Next implements entry.Reader.
+func (r *Log) Next(row *entry.Entry) error {
 	for {
 		var err error
 		if len(r.ahead) > 0 {
@@ -202,6 +200,10 @@ func (r *Reader) Next(row *Row) error {
 			return err
 		}
 		rec := &r.record
+		if rec.kind != entry.Wrench {
+			*row = entry.Entry{Kind: rec.kind, Place: entry.Line(rec.line), Request: rec.request}
+			return nil
+		}
 		s, err := r.sensorOf(rec)
 		if err == nil && s == nil {
 			r.others++
@@ -220,14 +222,14 @@ func (r *Reader) Next(row *Row) error {
 			return fmt.Errorf("line %d: %w", rec.line, err)
 		}
 		if err != nil {
-			return &textfile.LineError{Line: rec.line, Err: err}
+			return entry.Line(rec.line).Bad(err)
 		}
 		return nil
 	}
 }
 
 // settleLate is for a log whose first wrench lies beyond the look-ahead. It puts that record back.
-func (r *Reader) settleLate() error {
+func (r *Log) settleLate() error {
 	first := pending{record: r.record}
 	first.cells = slices.Clone(first.cells)
 	r.ahead = slices.Insert(r.ahead, 0, first)
@@ -235,7 +237,7 @@ func (r *Reader) settleLate() error {
 	return r.survey()
 }
 
-func (r *Reader) read(row *Row, rec *record, s *sensor) (err error) {
+func (r *Log) read(row *entry.Entry, rec *record, s *sensor) (err error) {
 	var w [6]float64
 	for i, cell := range s.cells {
 		x, err := r.marks.parse(rec.cell(cell))
@@ -247,10 +249,11 @@ func (r *Reader) read(row *Row, rec *record, s *sensor) (err error) {
 	if err := r.checkEnd(rec, s); err != nil {
 		return err
 	}
-	*row = Row{Line: rec.line, Wrench: transport.Wrench{
+	*row = entry.Entry{Place: entry.Line(rec.line), Wrench: transport.Wrench{
 		Force: r3.Vec{X: w[0], Y: w[1], Z: w[2]}, Torque: r3.Vec{X: w[3], Y: w[4], Z: w[5]},
 		HasTorque: len(s.cells) == 6, Frame: rec.origin(s).frame,
 	}}
+	row.Request = rec.request
 	if s.seq >= 0 {
 		row.Wrench.Seq, _ = strconv.ParseUint(rec.cell(s.seq), 10, 64) // it changes no force
 	}
@@ -276,4 +279,4 @@ func (r *Reader) read(row *Row, rec *record, s *sensor) (err error) {
 }
 
 // Others counts the rows so far that were another sensor's or topic's, or had no reading.
-func (r *Reader) Others() int { return r.others }
+func (r *Log) Others() int { return r.others }

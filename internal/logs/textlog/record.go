@@ -5,10 +5,14 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/graspd/graspd/internal/logs/entry"
 )
 
 // record is one row or message.
 type record struct {
+	kind    entry.Kind
+	request []byte // as in an entry.Entry
 	line    int
 	header  *header
 	cells   []string
@@ -59,7 +63,7 @@ func (f *fixedPlaces) observe(cell string) {
 func (f *fixedPlaces) isFixed() bool { return f.rows > 1 && !f.varies && f.padded }
 
 // checkEnd looks for a cut that leaves a record readable: after its force, or inside its last number.
-func (r *Reader) checkEnd(rec *record, s *sensor) error {
+func (r *Log) checkEnd(rec *record, s *sensor) error {
 	if rec.message != "" {
 		return nil
 	}

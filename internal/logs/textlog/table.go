@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/graspd/graspd/internal/logs/entry"
 	"github.com/graspd/graspd/internal/text/textfile"
 )
 
@@ -84,7 +85,7 @@ func (t *table) next(r *record) error {
 			err = fmt.Errorf("want %d cells, got %d", t.most, n)
 		}
 		if err != nil {
-			return &textfile.LineError{Line: t.lines.Number(), Err: err}
+			return entry.Line(t.lines.Number()).Bad(err)
 		}
 		*r = record{line: t.lines.Number(), header: t.header, cells: cells, unended: !t.lines.Ended() && !strings.HasSuffix(line, `"`)}
 		return nil

@@ -10,6 +10,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/graspd/graspd/internal/logs/entry"
 	"github.com/graspd/graspd/internal/text/textfile"
 )
 
@@ -41,14 +42,14 @@ func (s *yamlSource) next(r *record) error {
 	}
 	var root yaml.Node
 	if yaml.Unmarshal(s.document, &root) != nil || len(root.Content) == 0 {
-		return &textfile.LineError{Line: first, Err: errors.New("the message that starts here is not valid YAML: it is cut off or damaged")}
+		return entry.Line(first).Bad(errors.New("the message that starts here is not valid YAML: it is cut off or damaged"))
 	}
 	if root.Content[0].Kind == yaml.ScalarNode {
-		return &textfile.LineError{Line: first, Err: fmt.Errorf("want a message, got %.40q", root.Content[0].Value)}
+		return entry.Line(first).Bad(fmt.Errorf("want a message, got %.40q", root.Content[0].Value))
 	}
 	s.reset()
 	if err := s.node(root.Content[0], 0); err != nil {
-		return &textfile.LineError{Line: first, Err: err}
+		return entry.Line(first).Bad(err)
 	}
 	*r = s.record(first)
 	r.unended = unended
