@@ -83,6 +83,9 @@ func outOfRange(vector string, axis int, x, limit float64, unit string) error {
 // tick sees: its gravity, and its share in a tare. The zero Receiver is ready, and safe for
 // concurrent use.
 type Receiver struct {
+	setup      *config.Setup
+	staleAfter time.Duration
+
 	mu     sync.Mutex
 	newest Reading
 	count  uint64

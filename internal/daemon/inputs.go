@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"errors"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -22,6 +23,8 @@ type inputs struct {
 	message   transport.Wrench
 	receiver  control.Receiver
 	readings  *mailbox.Mailbox[control.Reading]
+
+	newest control.Reading
 
 	// changing keeps a tare and a contact update from undoing each other.
 	changing sync.Mutex
@@ -78,3 +81,46 @@ func (in *inputs) tare(data []byte) (transport.Reply, error) {
 	in.setup.Store(setup)
 	return transport.Reply{OK: true, Bias: &setup.Sensor.Bias}, nil
 }
+
+// now returns the controller's time.
+func (in *inputs) now() time.Duration { return time.Since(in.epoch) }
+
+// joints takes a joint state.
+func (in *inputs) joints([]byte) error { return errors.New("the configuration has no hand") }
+
+// request carries out a request. The reply has warnings only if it is wanted, since they take time.
+func (in *inputs) request(kind control.Request, data []byte, _ bool) (transport.Reply, error) {
+	switch kind {
+	case control.Contacts:
+		return in.updateContacts(data)
+	case control.Tare:
+		return in.tare(data)
+	}
+	return transport.Reply{}, errors.New("the configuration has no hand")
+}
+
+// currentSetup returns the configured setup with the changes so far.
+func (in *inputs) currentSetup() *config.Setup { return in.setup.Load() }
+
+// take returns the input of a tick. It belongs to the loop.
+func (in *inputs) take(tick uint64, now time.Duration) control.Input {
+	if reading := in.readings.Take(); reading != nil {
+		in.newest = *reading
+	}
+	return control.Input{Tick: tick, Now: now, Setup: in.setup.Load(), Reading: in.newest}
+}
+
+// ticked follows each tick. It belongs to the loop.
+func (in *inputs) ticked(*control.Controller, time.Duration) {}
+
+// report fills in a status message's bias and warnings.
+func (in *inputs) report(*transport.Report) {}
+
+// snapshot returns what a restart must not forget, as JSON, and a count that changes when that does.
+func (in *inputs) snapshot() (state []byte, revision uint64, err error) { return []byte("{}"), 0, nil }
+
+// restore takes up a snapshot that is age old, whole or not at all, before the loop starts.
+func (in *inputs) restore([]byte, time.Duration) error { return nil }
+
+// restored names what has been taken up so far.
+func (in *inputs) restored() []string { return nil }

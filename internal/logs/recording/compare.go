@@ -1,6 +1,7 @@
 package recording
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -73,7 +74,7 @@ func difference(recorded *Tick, replayed *transport.Command) (largest Difference
 		}
 		size = max(size, length(b))
 	}
-	was, is := recorded.Input.Setup.Grasp, replayed.Grasp
+	was, is := cmp.Or(recorded.Grasp, recorded.Input.Setup.Grasp), replayed.Grasp
 	var matched [grasp.MaxContacts]bool
 	for i := range is.Len() {
 		var before Load

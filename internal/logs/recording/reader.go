@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/graspd/graspd/config"
+	"github.com/graspd/graspd/grasp"
 	"github.com/graspd/graspd/internal/control"
 	"github.com/graspd/graspd/internal/text/textfile"
 	"github.com/graspd/graspd/transport"
@@ -40,6 +41,9 @@ type Tick struct {
 	Stamp  transport.Stamp
 	Status transport.Status
 	Loads  []Load
+	Grasp  *grasp.Grasp // names the Loads
+
+	sensor config.Sensor
 }
 
 // Contents counts what a Reader has met so far.
@@ -63,6 +67,7 @@ type Reader struct {
 	setup   *config.Setup
 	reading control.Reading
 	adrift  bool
+	other   *otherSettings
 	applied *config.Setup // at the last tick
 }
 
@@ -243,6 +248,10 @@ func (r *Reader) tick(t *Tick, l *line) error {
 	}
 	r.countChanges()
 	t.Input = control.Input{Tick: *l.Tick, Now: *l.Now, Setup: r.setup, Reading: r.reading}
+	if r.other != nil {
+		t.Input.Setup = r.other.follow(r.setup, *l.Tick)
+	}
+	t.Grasp, t.sensor = r.setup.Grasp, r.setup.Sensor
 	t.Stamp, t.Status, t.Adrift = l.Stamp, *l.Status, r.adrift
 	return nil
 }
@@ -283,4 +292,22 @@ func (x *number) UnmarshalJSON(text []byte) error {
 	}
 	*x = number(f)
 	return nil
+}
+
+// Under makes the inputs those that a daemon with cfg would have had, given the run's messages.
+// Call it before the first Next. warn is told of an update that cfg refuses.
+func (r *Reader) Under(cfg *config.Config, warn func(string)) {
+	r.other = newOtherSettings(r.Header.Setup, &cfg.Setup, warn)
+}
+
+// Replay repeats the tick on c, and gives dst the recorded Stamp.
+func (t *Tick) Replay(c *control.Controller, dst *transport.Command) {
+	if state := t.Checkpoint; state != nil {
+		if own := c.Checkpoint(); t.Input.Setup.Sensor != t.sensor {
+			state = &own
+		}
+		c.Restore(*state)
+	}
+	dst.Stamp = t.Stamp
+	c.Tick(dst, t.Input)
 }

@@ -31,11 +31,12 @@ type Options struct {
 // Recorder records a run. A nil *Recorder records nothing, and is otherwise valid.
 type Recorder struct {
 	ring    ring
-	scribe  *scribe
+	writer  *writer
 	path    string
 	dropped atomic.Uint64
 
 	// The rest belongs to the control goroutine.
+	open     *entry // between Begin and End
 	maxBytes int64
 	opening  int64 // bounds a file's header, first checkpoint and end
 	part     int
@@ -68,12 +69,12 @@ func newRecorder(cfg *config.Config, opts Options) (*Recorder, error) {
 	setup, fingers := cfg.Setup, cfg.Setup.Grasp.Len()
 	r := &Recorder{maxBytes: cfg.Record.MaxBytes, part: 1, setup: &setup}
 	r.ring.allocate(int(ringSpan/cfg.Period()), fingers)
-	r.scribe = newScribe(&r.ring, opts.Warn, Header{
+	r.writer = newWriter(&r.ring, opts.Warn, Header{
 		Format: formatVersion, Version: opts.Version, Platform: Platform, Run: opts.Run, Part: r.part,
 		RateHz: cfg.RateHz, Network: cfg.Solver.Network.String(), MaxSteps: cfg.Solver.MaxSteps,
 		StaleAfter: cfg.StaleAfter, Setup: &setup,
 	})
-	r.opening = int64(len(r.scribe.pending)) + numberBound + checkpointBound + endBound
+	r.opening = int64(len(r.writer.pending)) + numberBound + checkpointBound + endBound
 	r.planned = r.opening
 	if least := r.opening + changeBound(&setup) + leastTicks*tickBound(fingers); r.maxBytes < least {
 		return nil, &config.Error{
@@ -85,8 +86,8 @@ func newRecorder(cfg *config.Config, opts Options) (*Recorder, error) {
 }
 
 func (r *Recorder) start(out storage) {
-	r.scribe.out = out
-	go r.scribe.run()
+	r.writer.out = out
+	go r.writer.run()
 }
 
 // Path returns the name of the file being written. It differs from the configured one if that was taken.
@@ -105,21 +106,33 @@ func (r *Recorder) Dropped() uint64 {
 	return r.dropped.Load()
 }
 
-// Tick stands in for c.Tick(dst, in), and records it, with the Stamp that dst already has.
-// At the start of a file and after a gap it makes c start cold, so that what follows replays by
-// itself. It belongs to the control goroutine, and neither allocates nor waits.
+// Tick is Begin, c.Tick and End.
 func (r *Recorder) Tick(c *control.Controller, dst *transport.Command, in control.Input) {
-	var e *entry
-	if r != nil && in.Reading.Valid {
-		e = r.reserve(c, in.Setup)
-	}
+	r.Begin(c, in)
 	c.Tick(dst, in)
-	if e == nil {
+	r.End(dst)
+}
+
+// Begin notes the input of the tick that c is about to make. At the start of a file and after a
+// gap it takes a checkpoint of c, so that what follows replays by itself. Begin and End belong to
+// the control goroutine, and neither allocate nor wait.
+func (r *Recorder) Begin(c *control.Controller, in control.Input) {
+	if r != nil && in.Reading.Valid {
+		if r.open = r.reserve(c, in.Setup); r.open != nil {
+			r.open.input = in
+		}
+	}
+}
+
+// End notes the tick's command, with its Stamp.
+func (r *Recorder) End(command *transport.Command) {
+	if r == nil || r.open == nil {
 		return
 	}
-	e.input, e.stamp, e.status = in, dst.Stamp, dst.Status
+	e := r.open
+	e.stamp, e.status, r.open = command.Stamp, command.Status, nil
 	for i := range e.loads {
-		e.loads[i] = loadOf(dst.Fingers[i].Force, dst.Fingers[i].Torsion)
+		e.loads[i] = loadOf(command.Fingers[i].Force, command.Fingers[i].Torsion)
 	}
 	r.ring.push()
 }
@@ -167,9 +180,9 @@ func (r *Recorder) Close() error {
 	if r == nil {
 		return nil
 	}
-	r.scribe.stop <- r.lost
+	r.writer.stop <- r.lost
 	select {
-	case err := <-r.scribe.done:
+	case err := <-r.writer.done:
 		return err
 	case <-time.After(closeTimeout):
 		return errors.New("the recording is incomplete: its disk does not answer")

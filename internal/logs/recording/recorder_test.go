@@ -188,7 +188,7 @@ func TestBoundsHoldForTheLongestNumbers(t *testing.T) {
 	e.input = control.Input{Tick: math.MaxUint64, Now: math.MinInt64, Setup: &cfg.Setup}
 	e.input.Reading = control.Reading{Seq: math.MaxUint64, Arrival: math.MinInt64, Gravity: v, HasGravity: true}
 	e.input.Reading.Raw.Force, e.input.Reading.Raw.Torque = v, v
-	s := scribe{setup: &config.Default().Setup, warn: func(error) {}}
+	s := writer{setup: &config.Default().Setup, warn: func(error) {}}
 	s.appendEntry(&e)
 	bounds := []int64{gapBound, changeBound(&cfg.Setup), checkpointBound, tickBound(1)}
 	for i, line := range slices.Collect(bytes.Lines(s.pending)) {
@@ -277,7 +277,7 @@ func TestCloseReportsADiskThatStayedFull(t *testing.T) {
 func TestTickAllocatesNothing(t *testing.T) {
 	cfg := testConfig(t)
 	cfg.Record.MaxBytes = 30_000
-	// With no scribe the ticks pass through rotations to a full ring.
+	// With no writer the ticks pass through rotations to a full ring.
 	l := newLoop(cfg, must(newRecorder(cfg, quiet(t))))
 	l.run(1)
 	allocations := testing.AllocsPerRun(1, func() {
