@@ -11,15 +11,38 @@ import (
 // Config is a checked configuration. Start from Default, Parse or Load.
 type Config struct {
 	RateHz     float64
+	Trigger    Trigger
 	Solver     grasp.Settings // the keys network and max_steps
 	StaleAfter time.Duration
 	LogLevel   string // trace, debug, info, warn or error
 	Metrics    string // HOST:PORT to serve metrics on; empty for none
+	State      string // path of the file that keeps tares, contact changes and holds over a restart; empty for none
 
 	NATS     NATS
 	Record   Record
 	Realtime Realtime
-	Setup    Setup // the keys grasp, sensor and object
+	Setup    Setup // the keys grasp, sensor, object and hand
+
+	// DefaultGrasp says that no contacts were configured, so that the papers' grasp stands in.
+	DefaultGrasp bool
+}
+
+// Trigger is what starts a tick.
+type Trigger int
+
+const (
+	// TriggerTimer ticks at a fixed rate.
+	TriggerTimer Trigger = iota
+	// TriggerInput ticks when a reading arrives, and by the timer while none does.
+	TriggerInput
+)
+
+// String returns the trigger's name in a configuration.
+func (t Trigger) String() string {
+	if t == TriggerInput {
+		return "input"
+	}
+	return "timer"
 }
 
 // NATS says which server to use and how to log in. With the embedded server,
@@ -80,9 +103,10 @@ func Default() *Config {
 		Realtime:   Realtime{CPU: -1},
 		Setup: Setup{
 			Grasp:  g,
-			Sensor: Sensor{Scale: [6]float64{1, 1, 1, 1, 1, 1}, Orientation: r3.Rotation{Real: 1}},
+			Sensor: Sensor{Scale: [6]float64{1, 1, 1, 1, 1, 1}, Median: 1, Orientation: r3.Rotation{Real: 1}},
 			Object: Object{Gravity: r3.Vec{Z: -9.80665}},
 		},
+		DefaultGrasp: true,
 	}
 }
 

@@ -150,6 +150,7 @@ func readListen(c *Config, v value) error {
 func readGrasp(c *Config, v value) error {
 	section, err := readGraspSection(v)
 	if err == nil {
+		c.DefaultGrasp = !section.keys.has("contacts")
 		c.Setup.Grasp, err = section.define(c.Setup.Grasp.Contacts())
 	}
 	return err

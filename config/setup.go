@@ -17,6 +17,9 @@ const (
 	MaxGravity = 1e4
 )
 
+// MaxMedian is the most readings that a median may be taken of.
+const MaxMedian = 31
+
 // Setup is everything physical: what turns a sensor's reading into finger forces. Its JSON form
 // is the grasp, sensor and object sections of a configuration, and reads back bit for bit.
 type Setup struct {
@@ -25,8 +28,8 @@ type Setup struct {
 	Object Object
 }
 
-// Sensor turns a reading into a wrench in the object frame: by Scale, Bias, low-pass and pose,
-// in that order. Arrays of six are the force and then the torque.
+// Sensor turns a reading into a wrench in the object frame: by Scale, Range, Median, Bias, Tool,
+// low-pass and pose, in that order. Arrays of six are the force and then the torque.
 type Sensor struct {
 	Frame     string     // if set, a reading that names another frame is refused
 	Scale     [6]float64 // to N and N m
@@ -36,6 +39,18 @@ type Sensor struct {
 	// The sensor frame's pose in the object frame.
 	Position    r3.Vec      // m
 	Orientation r3.Rotation // as written, so only near unit length
+
+	Range         [6]float64 // N and N m; a reading at or beyond one is refused. Zeros for none
+	Median        int        // each axis is the median of this odd number of readings; 0 means 1
+	Ordered       bool       // a reading that is not later than the last is refused
+	Tool          Tool
+	TareTolerance float64 // N; a tare is refused if the force varied by more (RMS). 0 for none
+}
+
+// Tool is what hangs on the sensor besides the object. Its weight is taken out of each reading.
+type Tool struct {
+	Mass         float64 // kg
+	CenterOfMass r3.Vec  // m, in the sensor's frame
 }
 
 // Object is a weight to add to every wrench, for sources that do not measure it.

@@ -57,7 +57,7 @@ func TestRepliesAndStatusOfARunningDaemon(t *testing.T) {
 	if err := json.Unmarshal(everything, &fields); err != nil {
 		t.Fatal(err)
 	}
-	manual := string(must(os.ReadFile("../docs/operation.md")))
+	manual := string(must(os.ReadFile("../docs/operation.md"))) + string(must(os.ReadFile("../docs/messages.md")))
 	for field := range fields {
 		if !strings.Contains(manual, "`"+field+"`") {
 			t.Errorf("%s is not in the manual", field)

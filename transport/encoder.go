@@ -7,28 +7,6 @@ import (
 	"github.com/graspd/graspd/grasp"
 )
 
-// Command is the outcome of one tick. It shares no changing memory, so a copy can be
-// handed to another goroutine. While the Status is Waiting, it holds no forces.
-type Command struct {
-	Tick   uint64
-	Stamp  Stamp
-	Status Status
-
-	Time    float64 // s; the time of a log's row, written if HasTime
-	HasTime bool
-
-	WrenchSeq uint64
-	WrenchAge time.Duration
-
-	Residual     grasp.Wrench
-	ResidualNorm float64
-	Steps        int
-
-	// Grasp is the one that the forces are for. The first Grasp.Len() Fingers are in use.
-	Grasp   *grasp.Grasp
-	Fingers [grasp.MaxContacts]grasp.Finger
-}
-
 // Encoder writes the messages of the force subjects. Once its buffer has grown to the size
 // of a message it allocates nothing. It is not safe for concurrent use.
 type Encoder struct {

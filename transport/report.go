@@ -9,6 +9,7 @@ type Report struct {
 	Version string  `json:"version"`
 	Network string  `json:"network"`
 	RateHz  float64 `json:"rate_hz"` // as configured
+	Trigger string  `json:"trigger,omitempty"`
 
 	Ticks       uint64 `json:"ticks"`        // that ran
 	MissedTicks uint64 `json:"missed_ticks"` // skipped after an overrun
@@ -19,6 +20,12 @@ type Report struct {
 	ContactUpdates uint64 `json:"contact_updates"`
 	Tares          uint64 `json:"tares"`
 	Solves         uint64 `json:"solves"`
+
+	// Messages accepted for a hand.
+	JointStates uint64 `json:"joint_states,omitempty"`
+	Holds       uint64 `json:"holds,omitempty"`
+	Moves       uint64 `json:"moves,omitempty"`
+	Releases    uint64 `json:"releases,omitempty"`
 
 	Rejected      map[string]uint64 `json:"rejected"` // messages, by the name of their Reason
 	LastRejection string            `json:"last_rejection,omitempty"`
@@ -34,6 +41,17 @@ type Report struct {
 
 	// Problem says what keeps forces from flowing, such as a missing permission.
 	Problem string `json:"problem,omitempty"`
+
+	Bias     [6]float64 `json:"bias"`               // in force now: N and N m, in the sensor frame
+	Warnings []Warning  `json:"warnings,omitzero"`  // the daemon gives an empty list for none
+	Restored []string   `json:"restored,omitempty"` // what was taken up from the state file at the start
+}
+
+// Warning is something that is allowed, but is more likely a mistake than meant.
+type Warning struct {
+	Kind     string   `json:"kind"`
+	Contacts []string `json:"contacts,omitempty"`
+	Message  string   `json:"message"`
 }
 
 // Timing summarises the ticks of the last whole second, in µs.
@@ -43,9 +61,13 @@ type Timing struct {
 	Max float64 `json:"max"`
 }
 
-// Reply answers a request to change the contacts or to tare, or refuses one to solve.
+// Reply answers a request that changes something, or refuses one to solve.
 type Reply struct {
 	OK    bool        `json:"ok"`
 	Error string      `json:"error,omitempty"` // why the request was refused
+	Run   string      `json:"run,omitempty"`   // of the daemon that answered
 	Bias  *[6]float64 `json:"bias,omitempty"`  // after a tare: N and N m, in the sensor frame
+
+	// Warnings are about the changed grasp. The pointer keeps a Reply comparable.
+	Warnings *[]Warning `json:"warnings,omitempty"`
 }

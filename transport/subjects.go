@@ -6,8 +6,16 @@ type Subjects struct {
 	Forces   string // gives Forces at every tick
 	Status   string // gives a Report each second, and when the Status changes
 	Contacts string // takes changes to the grasp, and answers a request with a Reply
-	Tare     string // answers an empty request with a Reply
+	Tare     string // answers an empty request, or one that gives a bias, with a Reply
 	Solve    string // answers a Wrench with Forces, or with a Reply that refuses it
+	Scene    string // answers the page of graspd view, in a form that may change
+
+	// These serve a hand.
+	Joints  string // takes a JointState
+	Hold    string // starts to hold what the fingers touch, and answers with a Reply
+	Move    string // moves the held object, and answers with a Reply
+	Release string // lets go, and answers with a Reply
+	Torques string // gives Torques at every tick
 }
 
 // NewSubjects returns the subjects under a prefix, such as "grasp".
@@ -19,6 +27,12 @@ func NewSubjects(prefix string) Subjects {
 		Contacts: prefix + ".contacts",
 		Tare:     prefix + ".tare",
 		Solve:    prefix + ".solve",
+		Scene:    prefix + ".scene",
+		Joints:   prefix + ".joints",
+		Hold:     prefix + ".hold",
+		Move:     prefix + ".move",
+		Release:  prefix + ".release",
+		Torques:  prefix + ".torques",
 	}
 }
 

@@ -19,6 +19,8 @@ func NewStamp(t time.Time) Stamp { return Stamp{Sec: t.Unix(), Nanosec: int64(t.
 // Time is the inverse of NewStamp.
 func (s Stamp) Time() time.Time { return time.Unix(s.Sec, s.Nanosec) }
 
+func (s Stamp) after(us int64) time.Time { return s.Time().Add(time.Duration(us) * time.Microsecond) }
+
 // Wrench is a message on the wrench subject: one reading, in the sensor's own units and frame.
 type Wrench struct {
 	Force, Torque r3.Vec

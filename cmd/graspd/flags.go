@@ -16,6 +16,8 @@ var configFlags = map[string]string{
 	"network":     "`NAME` of the network: cp or circular (default cp)",
 	"max-steps":   "the most integration steps, `N`, in one tick",
 	"rate":        "ticks a second, from 1 to 10000 `HZ` (default 1000)",
+	"trigger":     "`WHAT` starts a tick: timer, or input for each reading as it arrives (default timer)",
+	"state":       "keep tares, contact changes and holds in `FILE`, and take them up again at the start",
 	"stale-after": "`DURATION` without a wrench after which the status is stale (default 100ms)",
 	"nats":        "`URL` of a NATS server, or several with commas",
 	"listen":      "`HOST:PORT` of the embedded NATS server (default 127.0.0.1:4222)",
