@@ -3,9 +3,7 @@ package main
 import (
 	"context"
 	"errors"
-	"os"
 	"os/signal"
-	"runtime"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -32,7 +30,6 @@ embeds a NATS server. Logs are JSON lines on stderr.`,
 			}
 			// Go would otherwise die, in mid-grasp, when the reader of stderr does.
 			signal.Ignore(syscall.SIGPIPE)
-			keepAProcessorFree()
 			sink := logging.NewSink(cmd.ErrOrStderr())
 			defer sink.Close()
 			if err := runDaemon(cmd.Context(), cfg, sink); err != nil {
@@ -58,15 +55,6 @@ func runDaemon(ctx context.Context, cfg *config.Config, sink *logging.Sink) erro
 	case <-d.Done():
 	}
 	return d.Close()
-}
-
-// keepAProcessorFree gives Go more processors than a flood can keep busy. Go polls the
-// loop's timer from an idle one, whereas the kernel runs a thread that wakes at once.
-func keepAProcessorFree() {
-	const enough = 8
-	if os.Getenv("GOMAXPROCS") == "" && runtime.GOMAXPROCS(0) < enough {
-		runtime.GOMAXPROCS(enough)
-	}
 }
 
 // usageIfConfig marks a fault in the configuration that shows only when it is used.

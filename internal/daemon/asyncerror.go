@@ -50,7 +50,7 @@ func (d *Daemon) onAsyncError(_ *nats.Conn, sub *nats.Subscription, err error) {
 
 func (d *Daemon) onDenial(denied *denial) {
 	if denied.subject == d.subjects.Wrench {
-		d.deaf.Store(true)
+		d.denied.Store(true)
 	}
 	if denied.subject == d.subjects.Wrench || strings.HasPrefix(denied.subject, d.subjects.Forces) {
 		d.denial.Store(denied)

@@ -50,14 +50,14 @@ type Daemon struct {
 	counters counters
 	inputs   *inputs
 	loop     *loop
-	planner  *planner
+	solves   *solveService
 	recorder *recording.Recorder // nil unless the run is recorded
 
 	server    *broker.Server              // nil with an external broker
 	metrics   net.Listener                // nil unless metrics are served
 	serving   atomic.Pointer[broker.Link] // nil unless connected and holding the prefix
 	denial    atomic.Pointer[denial]      // the last that keeps forces from flowing
-	deaf      atomic.Bool                 // the subscription to wrenches was denied
+	denied    atomic.Bool                 // the subscription to wrenches was denied
 	drops     dropCounter
 	connected chan struct{} // tells the reporter of a new link
 	served    chan struct{} // closed once the prefix has first been held
@@ -98,8 +98,9 @@ func Start(cfg *config.Config, options Options) (*Daemon, error) {
 }
 
 func (d *Daemon) start() (err error) {
+	keepAProcessorFree()
 	d.inputs = newInputs(d.cfg, &d.counters)
-	if d.planner, err = newPlanner(d.cfg, d.run); err != nil {
+	if d.solves, err = newSolveService(d.cfg, d.run); err != nil {
 		return err
 	}
 	if d.cfg.NATS.URL == "" {

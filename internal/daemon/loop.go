@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"runtime"
 	"time"
 
@@ -142,5 +143,14 @@ func (d *Daemon) takeThread(rt config.Realtime) (release func()) {
 func (d *Daemon) warnIfRefused(key string, err error) {
 	if err != nil {
 		d.log.Warn().Str("key", key).Err(err).Msg("real-time setting refused; running without it")
+	}
+}
+
+// keepAProcessorFree gives Go more processors than a flood can keep busy. Go polls the
+// loop's timer from an idle one, whereas the kernel runs a thread that wakes at once.
+func keepAProcessorFree() {
+	const enough = 8
+	if os.Getenv("GOMAXPROCS") == "" && runtime.GOMAXPROCS(0) < enough {
+		runtime.GOMAXPROCS(enough)
 	}
 }

@@ -41,7 +41,7 @@ func (d *Daemon) addService(link *broker.Link) (micro.Service, error) {
 		add(contactsInput, micro.WithEndpointQueueGroupDisabled(), encoded(d.inputs.updateContacts)),
 		add(tareInput, micro.WithEndpointQueueGroupDisabled(), encoded(d.tare)),
 		add(solveInput, micro.WithEndpointQueueGroup(solveQueue), func(data []byte) ([]byte, error) {
-			return d.planner.solve(d.inputs.setup.Load(), data)
+			return d.solves.solve(d.inputs.setup.Load(), data)
 		}),
 	)
 	if err != nil {

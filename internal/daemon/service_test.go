@@ -159,7 +159,7 @@ func TestServiceIsDiscoverableAndSurvivesAFloodOfRequests(t *testing.T) {
 	c := connect(t, d.URL())
 	c.hold(1)
 
-	d.planner.mu.Lock() // as if one request took very long
+	d.solves.mu.Lock() // as if one request took very long
 	eventually(t, "the queue to overflow", func() bool {
 		for range 1000 {
 			check(t, c.Publish(c.Solve, weightOf(1, 1)))
@@ -168,7 +168,7 @@ func TestServiceIsDiscoverableAndSurvivesAFloodOfRequests(t *testing.T) {
 	})
 	wantLift(t, c.hold(2), 2)
 	c.mustAsk(c.Contacts, liftF2)
-	d.planner.mu.Unlock()
+	d.solves.mu.Unlock()
 	eventually(t, "the queue to have room", func() bool { return d.Report().Solves > 100 })
 	wantLift(t, ask[transport.Forces](c, c.Solve, `{"force": [0, 0, -3]}`), 3)
 
@@ -280,7 +280,7 @@ func FuzzInputs(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	cfg := config.Default()
-	planner := must(newPlanner(cfg, "run"))
+	solves := must(newSolveService(cfg, "run"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		in := newInputs(cfg, new(counters))
 		_ = in.wrench(data)
@@ -292,7 +292,7 @@ func FuzzInputs(f *testing.F) {
 			}
 		}
 		for _, request := range [][]byte{data, weightOf(1, 1)} {
-			if reply, err := planner.solve(in.setup.Load(), request); err == nil {
+			if reply, err := solves.solve(in.setup.Load(), request); err == nil {
 				check(t, json.Unmarshal(reply, new(transport.Forces)))
 			}
 		}

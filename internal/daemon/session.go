@@ -27,7 +27,7 @@ const (
 // stayConnected runs one session after another, and returns why the daemon must stop.
 // Once the daemon has served, it may be holding an object, and only a rival stops it.
 func (d *Daemon) stayConnected(dialer *broker.Dialer) error {
-	claimant := newClaimant(d.cfg.NATS.Prefix, d.run)
+	election := newElection(d.cfg.NATS.Prefix, d.run)
 	for {
 		link, err := dialer.Dial(d.ctx, func(err error) error {
 			if errors.Is(err, broker.ErrRefused) && !d.hasServed() {
@@ -39,7 +39,7 @@ func (d *Daemon) stayConnected(dialer *broker.Dialer) error {
 		if err != nil {
 			return err
 		}
-		err = d.runSession(link, claimant)
+		err = d.runSession(link, election)
 		if d.ctx.Err() != nil {
 			return err
 		}
@@ -68,12 +68,12 @@ func (d *Daemon) hasServed() bool {
 type session struct {
 	*Daemon
 	link     *broker.Link
-	claimant *claimant
+	election *election
 	wrenches *nats.Subscription
 }
 
 // runSession returns why the link was lost.
-func (d *Daemon) runSession(link *broker.Link, claimant *claimant) error {
+func (d *Daemon) runSession(link *broker.Link, election *election) error {
 	ctx, end := context.WithCancel(d.ctx)
 	defer end()
 	lost := make(chan error, 1)
@@ -81,7 +81,7 @@ func (d *Daemon) runSession(link *broker.Link, claimant *claimant) error {
 		lost <- link.Monitor(ctx)
 		end()
 	}()
-	err := (&session{Daemon: d, link: link, claimant: claimant}).serve(ctx)
+	err := (&session{Daemon: d, link: link, election: election}).serve(ctx)
 	died := ctx.Err() != nil || link.IsClosed()
 	end()
 	if cause := <-lost; died {
@@ -97,7 +97,7 @@ func (s *session) serve(ctx context.Context) error {
 	if err := s.takePrefix(ctx); err != nil {
 		return err
 	}
-	defer func() { _ = s.claimant.become(returner) }()
+	defer func() { _ = s.election.become(returner) }()
 	service, err := s.addService(s.link)
 	if err != nil {
 		return err
@@ -172,7 +172,7 @@ func (s *session) onClaim(m *nats.Msg) {
 		s.refuse(claimInput, err)
 		return
 	}
-	answer, err := s.claimant.hear(rival)
+	answer, err := s.election.hear(rival)
 	if err != nil {
 		s.stop(err)
 	} else if answer != nil {
@@ -182,7 +182,7 @@ func (s *session) onClaim(m *nats.Msg) {
 }
 
 func (s *session) announce() error {
-	return s.link.Publish(s.subject(claimInput), s.claimant.current().encode())
+	return s.link.Publish(s.subject(claimInput), s.election.current().encode())
 }
 
 // takePrefix returns once no rival has objected.
@@ -205,7 +205,7 @@ func (s *session) takePrefix(ctx context.Context) error {
 			return ctx.Err()
 		}
 	}
-	return s.claimant.become(holder)
+	return s.election.become(holder)
 }
 
 func (s *session) beginServing() {
@@ -221,7 +221,7 @@ func (s *session) beginServing() {
 
 func (s *session) upkeep() error {
 	// A broker that grants a permission again does not restore the subscription.
-	if s.deaf.Swap(false) {
+	if s.denied.Swap(false) {
 		_ = s.wrenches.Unsubscribe()
 		if err := s.subscribeToWrenches(); err != nil {
 			return err

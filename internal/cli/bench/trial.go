@@ -18,22 +18,17 @@ type Trial struct {
 }
 
 func runTrial(ctx context.Context, given *config.Config, rateHz float64, duration time.Duration) (trial Trial, err error) {
-	// Taking only these keeps the trial on a server of its own, away from any real hand.
-	cfg := config.Default()
-	cfg.RateHz, cfg.Solver, cfg.Realtime, cfg.Setup.Grasp = rateHz, given.Solver, given.Realtime, given.Setup.Grasp
-	cfg.NATS.Listen = "127.0.0.1:0"
-	d, err := daemon.Start(cfg, daemon.Options{})
+	cfg := *given
+	cfg.RateHz = rateHz
+	d, err := daemon.StartPrivate(&cfg, daemon.Options{})
 	if err != nil {
 		return trial, err
 	}
 	defer func() { err = errors.Join(err, d.Close()) }()
-	if err := d.AwaitServing(ctx); err != nil {
-		return trial, err
-	}
 
 	before := d.Lateness()
 	trial.RateHz = rateHz
-	trial.Delivery, err = Probe(ctx, d.URL(), cfg, max(duration, 3*cfg.Period()))
+	trial.Delivery, err = Probe(ctx, d.URL(), d.ClientConfig(), max(duration, 3*cfg.Period()))
 	trial.LatenessUS = spreadOf(d.Lateness().Since(before).Quantile)
 	return trial, err
 }

@@ -103,10 +103,10 @@ func TestClaimsRankByStandingThenSeniority(t *testing.T) {
 }
 
 // Messages are delayed at will, and each side takes the prefix at any moment.
-func TestExactlyOneClaimantYields(t *testing.T) {
+func TestExactlyOneSideYields(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for trial := range 2000 {
-		sides := [2]*claimant{newClaimant("p", "a"), newClaimant("p", "b")}
+		sides := [2]*election{newElection("p", "a"), newElection("p", "b")}
 		inboxes := [2][]claim{{sides[1].current()}, {sides[0].current()}}
 		for len(inboxes[0])+len(inboxes[1]) > 0 {
 			i := random.IntN(2)

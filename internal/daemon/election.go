@@ -61,9 +61,9 @@ func decodeClaim(data []byte) (claim, error) {
 	return c, nil
 }
 
-// claimant is one daemon's side of the contest for a prefix. Of two that hear each
+// election is one daemon's side of the contest for a prefix. Of two that hear each
 // other, exactly one yields, since one that has yielded never rises again.
-type claimant struct {
+type election struct {
 	prefix string
 
 	mu   sync.Mutex
@@ -71,40 +71,40 @@ type claimant struct {
 	lost error
 }
 
-func newClaimant(prefix, run string) *claimant {
+func newElection(prefix, run string) *election {
 	host, _ := os.Hostname() // It only helps a person to find the rival.
-	return &claimant{prefix: prefix, own: claim{Run: run, Standing: newcomer, Since: time.Now().UnixMilli(), Host: host, PID: os.Getpid()}}
+	return &election{prefix: prefix, own: claim{Run: run, Standing: newcomer, Since: time.Now().UnixMilli(), Host: host, PID: os.Getpid()}}
 }
 
-func (c *claimant) current() claim {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.own
+func (e *election) current() claim {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return e.own
 }
 
 // become changes the standing, unless the contest is lost.
-func (c *claimant) become(s standing) error {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.lost == nil {
-		c.own.Standing, c.own.Since = s, time.Now().UnixMilli()
+func (e *election) become(s standing) error {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.lost == nil {
+		e.own.Standing, e.own.Since = s, time.Now().UnixMilli()
 	}
-	return c.lost
+	return e.lost
 }
 
 // hear returns the answer to a rival's claim, if one is due, or ErrPrefixInUse.
-func (c *claimant) hear(rival claim) (*claim, error) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
+func (e *election) hear(rival claim) (*claim, error) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
 	switch {
-	case c.lost != nil || rival.Run == c.own.Run || rival.To != "" && rival.To != c.own.Run:
-		return nil, c.lost
-	case rival.To != "" && rival.outranks(c.own):
-		c.lost = fmt.Errorf("the prefix %q is already %w (process %d on %.64q, run %.32s): stop that one, or give this one its own --prefix",
-			c.prefix, ErrPrefixInUse, rival.PID, rival.Host, rival.Run)
-		return nil, c.lost
+	case e.lost != nil || rival.Run == e.own.Run || rival.To != "" && rival.To != e.own.Run:
+		return nil, e.lost
+	case rival.To != "" && rival.outranks(e.own):
+		e.lost = fmt.Errorf("the prefix %q is already %w (process %d on %.64q, run %.32s): stop that one, or give this one its own --prefix",
+			e.prefix, ErrPrefixInUse, rival.PID, rival.Host, rival.Run)
+		return nil, e.lost
 	}
-	answer := c.own
+	answer := e.own
 	answer.To = rival.Run
 	return &answer, nil
 }
