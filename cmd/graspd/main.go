@@ -83,6 +83,7 @@ func newRootCommand() *cobra.Command {
 		newBenchCommand(),
 		newRunCommand(),
 		newWatchCommand(),
+		newViewCommand(),
 		newSolveCommand(),
 		newVersionCommand(),
 	)

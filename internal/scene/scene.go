@@ -27,8 +27,8 @@ type Scene struct {
 
 // Wrench is a force, and a torque about the object frame's origin.
 type Wrench struct {
-	Force  [3]float64 `json:"force"`
-	Torque [3]float64 `json:"torque"`
+	Force  [3]float64  `json:"force"`
+	Torque *[3]float64 `json:"torque,omitempty"` // nil if it is not known
 }
 
 // Contact is one finger's force, and where it acts.
@@ -56,32 +56,34 @@ type Joint struct {
 
 // New returns the scene of a command that was made under cfg. It keeps none of the command's memory.
 func New(_ *config.Config, c *transport.Command) *Scene {
-	s := &Scene{
-		Status: c.Status, Residual: newWrench(c.Residual),
-		ResidualNorm: c.ResidualNorm, FrictionMargin: c.Grasp.FrictionMargin(),
+	s := &Scene{Status: c.Status, FrictionMargin: c.Grasp.FrictionMargin()}
+	forces := c.Status != transport.Waiting // or else the command holds those of an earlier tick
+	if forces {
+		s.Load, s.Residual, s.ResidualNorm = newWrench(c.Load), newWrench(c.Residual), c.ResidualNorm
 	}
-	load := c.Residual
 	for i := range c.Grasp.Len() {
-		contact, f := c.Grasp.Contact(i), c.Fingers[i]
-		s.addContact(&contact, f)
-		load.Force = r3.Sub(load.Force, f.Force)
-		load.Torque = r3.Sub(load.Torque, r3.Add(r3.Cross(contact.Position, f.Force), r3.Scale(f.Torsion, r3.Unit(contact.Normal))))
+		contact := c.Contact(i)
+		s.Contacts = append(s.Contacts, Contact{Finger: transport.Finger{Name: contact.Name}, Cone: newCone(&contact), Disabled: contact.Disabled})
+		if forces {
+			s.addForce(c, i)
+		}
 	}
-	s.Load = newWrench(load)
 	return s
 }
 
-func (s *Scene) addContact(c *grasp.Contact, f grasp.Finger) {
-	s.Contacts = append(s.Contacts, Contact{
-		Finger: transport.Finger{
-			Name: c.Name, Force: array(f.Force), Torsion: f.Torsion, NormalForce: f.NormalForce, FrictionUse: f.FrictionUse,
-		},
-		Cone:     &Cone{Position: array(c.Position), Normal: array(r3.Unit(c.Normal)), Friction: c.Friction},
-		Disabled: c.Disabled,
-	})
-	for k, joint := range c.Joints {
-		s.addJoint(fmt.Sprintf("%s, joint %d", c.Name, k+1), joint.Torque(f.Force), -joint.TorqueLimit, joint.TorqueLimit)
+func (s *Scene) addForce(c *transport.Command, i int) {
+	dst, f := &s.Contacts[i], c.Fingers[i]
+	dst.Force, dst.Torsion, dst.NormalForce, dst.FrictionUse = array(f.Force), f.Torsion, f.NormalForce, f.FrictionUse
+	joints := c.Grasp.Contact(i).Joints
+	for k, torque := range c.JointTorques(nil, i) {
+		if k < len(joints) {
+			s.addJoint(fmt.Sprintf("%s, joint %d", dst.Name, k+1), torque, -joints[k].TorqueLimit, joints[k].TorqueLimit)
+		}
 	}
+}
+
+func newCone(c *grasp.Contact) *Cone {
+	return &Cone{Position: array(c.Position), Normal: array(r3.Unit(c.Normal)), Friction: c.Friction}
 }
 
 func (s *Scene) addJoint(name string, torque, low, high float64) {
@@ -95,6 +97,6 @@ func finite(x float64) *float64 {
 	return &x
 }
 
-func newWrench(w grasp.Wrench) Wrench { return Wrench{array(w.Force), array(w.Torque)} }
+func newWrench(w grasp.Wrench) Wrench { return Wrench{array(w.Force), new(array(w.Torque))} }
 
 func array(v r3.Vec) [3]float64 { return [3]float64{v.X, v.Y, v.Z} }

@@ -1,0 +1,153 @@
+// The grasp in three dimensions. With a hand, space has the palm's frame, and otherwise the object's.
+
+import { byId, circle, colour, group, label, path } from "./dom.js";
+import { add, axes, brief, dot, enclose, greatest, norm, ring, roundUp, unit, zero } from "./numbers.js";
+import { arrow, beyond, hull } from "./shapes.js";
+
+/** @typedef {ReturnType<import("./camera.js").Camera["lookAt"]>} View */
+/**
+ * How the object frame is drawn.
+ * @typedef {object} Space
+ * @property {(p: Vec) => Point} project
+ * @property {number} reach the length of the longest arrow, in m
+ * @property {number} metresPerNewton
+ */
+
+/**
+ * @param {import("./camera.js").Camera} camera
+ * @param {Frame} frame
+ * @param {Scene} scene the frame's, or else the last that was seen, of which no force is drawn
+ */
+export function drawStage(camera, frame, scene) {
+  const { contacts = [], hand } = scene;
+  const pose = hand?.object ?? { position: zero, axes };
+  const place = (/** @type {Vec} */ p) => pose.axes.reduce((sum, axis, i) => add(sum, axis, p[i]), pose.position);
+  const positions = contacts.flatMap((c) => (c.cone ? [place(c.cone.position)] : []));
+  const view = camera.lookAt([pose.position, ...positions, ...(hand?.bones?.flat() ?? [])]);
+  const reach = 0.8 * Math.max(enclose(positions).radius || view.radius, 0.3 * view.radius);
+  const space = { project: (/** @type {Vec} */ p) => view.project(place(p)), reach, metresPerNewton: reach / fullScale(frame) };
+  const loaded = frame.scene !== undefined && frame.state !== "waiting" && frame.state !== "lost";
+
+  const parts = [floor(view, positions)];
+  if (hand) parts.push(stickFigure(view, hand, contacts));
+  if (!hand || hand.object) {
+    const depth = (/** @type {number} */ i) => dot(place(contacts[i].cone?.position ?? zero), view.out);
+    const farFirst = [...contacts.keys()].sort((i, j) => depth(i) - depth(j));
+    parts.push(
+      triad(space.project, 0.45 * reach),
+      ...farFirst.map((i) => group(colour(i), ...cone(space, contacts[i], scene.friction_margin))),
+      ...farFirst.map((i) => group(colour(i), ...finger(space, contacts[i], loaded))),
+    );
+  }
+  if (loaded) parts.push(...wrench(space, "load", scene.load));
+  if (frame.state === "saturated") parts.push(...wrench(space, "unbalanced", scene.residual));
+  if (hand || positions.length) parts.push(scaleBar(view.height - 20, view.pixelsPerMetre, "m"));
+  if (loaded) parts.push(scaleBar(view.height - 40, view.pixelsPerMetre * space.metresPerNewton, "N"));
+  if (frame.file?.period) parts.push(lap(frame.time / frame.file.period));
+  byId("stage").replaceChildren(...parts);
+}
+
+/** Returns the force of the longest arrow: the chart's greatest, unless that would shrink the present ones to nothing. @param {Frame} frame */
+function fullScale({ scene, chart }) {
+  const now = greatest([scene?.load, ...(scene?.contacts ?? [])].map((part) => norm(part?.force ?? zero)));
+  const lately = Math.max(now, greatest((chart.spans ?? []).map((span) => Math.max(span.load, ...span.high))));
+  return roundUp(Math.max(now < lately / 15 ? now : lately, 0.01), [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8]);
+}
+
+/** A grid under the scene, and a line down to it from each contact, to show depth. @param {View} view @param {Vec[]} positions */
+function floor({ project, center, radius }, positions) {
+  const z = Math.min(center[2] - 0.6 * radius, ...positions.map((p) => p[2]));
+  const at = (/** @type {number} */ x, /** @type {number} */ y) => project([center[0] + x * radius, center[1] + y * radius, z]);
+  const lines = [-1, -0.75, -0.5, -0.25, 0, 0.25, 0.5, 0.75, 1].flatMap((k) => [[at(k, -1), at(k, 1)], [at(-1, k), at(1, k)]]);
+  return group("", path("rule", ...lines), path("dim dashed off", ...positions.map((p) => [project(p), project([p[0], p[1], z])])));
+}
+
+/** @param {Space["project"]} project @param {number} length */
+const triad = (project, length) =>
+  group("dim", ...axes.map((axis, i) => arrow("", [project(zero), project(add(zero, axis, length))], "xyz"[i], 6)));
+
+/** @param {View} view @param {Hand} hand @param {Contact[]} contacts */
+function stickFigure({ project, pixelsPerMetre, radius }, { bones = [], tips = [], object }, contacts) {
+  const palm = project(zero);
+  return group(
+    "hand",
+    path("bone", ...bones.map((bone) => bone.map(project))),
+    ...bones.map(([joint]) => circle("knuckle", project(joint), 3)),
+    triad(project, 0.18 * radius),
+    label("dim", [palm[0], palm[1] + 24], "palm"),
+    ...tips.map((tip, i) => {
+      const [[x, y], size] = [project(tip.center), Math.max(tip.radius * pixelsPerMetre, 3)];
+      return group(colour(i), circle("cone", [x, y], size), label("name", [x, y - size - 10], object ? "" : contacts[i].name));
+    }),
+  );
+}
+
+/**
+ * The cone is in the forces' scale, so its apex is the reserve away from the contact. A dashed rim is the margin's.
+ * @param {Space} space @param {Contact} contact @param {number} margin
+ */
+function cone({ project, reach, metresPerNewton }, { cone, disabled, normal_force }, margin) {
+  if (!cone || disabled) return [];
+  const { position, normal, friction, reserve } = cone;
+  const inset = Math.min(reserve * metresPerNewton, reach);
+  const height = Math.max(0.6 * reach / Math.hypot(1, friction), normal_force * metresPerNewton - inset);
+  const [apex, end] = [add(position, normal, inset), add(position, normal, inset + height)];
+  const rim = (/** @type {number} */ mu) => ring(end, normal, mu * height).map(project);
+  return [
+    path("cone", hull([project(apex), ...rim(friction)])),
+    path("cone", rim(friction)),
+    path("dashed off", [project(position), project(end)], ...(margin > 0 ? [rim(friction * (1 - margin))] : [])),
+  ];
+}
+
+/** @param {Space} space @param {Contact} contact @param {boolean} loaded */
+function finger({ project, reach, metresPerNewton }, { name, force, cone, disabled }, loaded) {
+  const position = cone?.position ?? zero;
+  const line = [project(position), project(add(position, force, metresPerNewton))];
+  const arrows = loaded && !disabled ? [arrow("force", line, cone ? "" : name)] : [];
+  if (!cone) return arrows;
+  const outside = beyond(project(add(position, cone.normal, reach)), line[0], 16);
+  const side = outside[0] - line[0][0] > 8 ? "start" : outside[0] - line[0][0] < -8 ? "end" : "";
+  return [
+    path(disabled ? "dashed" : "pad", ring(position, cone.normal, 0.07 * reach).map(project)),
+    ...arrows,
+    label(`name ${side}`, outside, disabled ? `${name} (off)` : name),
+  ];
+}
+
+/** An arrow from the origin for the force, and one that curls about it for the torque. @param {Space} space @param {string} name @param {Wrench} wrench */
+function wrench({ project, reach, metresPerNewton }, name, { force, torque = zero }) {
+  const least = 5e-4; // the tables show less as zero
+  const parts = [];
+  if (norm(force) >= least) {
+    parts.push(arrow(`force ${name}`, [project(zero), project(add(zero, force, metresPerNewton))], `${name} ${brief(norm(force))} N`));
+  }
+  if (norm(torque) >= least) {
+    const curl = ring(zero, unit(torque), (name === "load" ? 0.2 : 0.3) * reach).slice(0, 31);
+    parts.push(arrow(name, curl.map(project), `${brief(norm(torque))} N m`, 7));
+  }
+  return parts;
+}
+
+/** @param {number} y @param {number} pixelsPerUnit @param {"m" | "N"} unit */
+function scaleBar(y, pixelsPerUnit, unit) {
+  const size = roundUp(40 / pixelsPerUnit);
+  const [left, right] = [18, 18 + size * pixelsPerUnit];
+  const text = unit === "m" && size < 0.1 ? `${brief(1000 * size)} mm` : `${size} ${unit}`;
+  if (unit === "N") return arrow("force dim scale", [[left, y], [right, y]], text);
+  return group("dim scale", path("", [[left, y - 4], [left, y + 4]], [[left, y], [right, y]], [[right, y - 4], [right, y + 4]]), label("start", [right + 11, y], text));
+}
+
+/** Where the object is on the circle, seen from +x. @param {number} laps */
+function lap(laps) {
+  const [x, y, radius, theta] = [58, 62, 30, 2 * Math.PI * laps];
+  return group(
+    "lap",
+    circle("dim dashed", [x, y], radius),
+    circle("dim", [x, y + radius], 8),
+    circle("solid", [x + radius * Math.sin(theta), y - radius * Math.cos(theta)], 4.5),
+    label("", [x, y], `${Math.round(360 * laps) % 360}°`),
+    label("dim", [x, y - radius - 12], "θ = 0"),
+    label("dim", [x, y + radius + 18], "θ = π, peak"),
+  );
+}
