@@ -1,0 +1,196 @@
+"""The client against a real daemon, with the papers' three-finger grasp unless a test gives another."""
+
+import asyncio
+import signal
+import socket
+import threading
+import time
+
+import numpy as np
+import pytest
+from conftest import PATIENCE, eventually, raised
+
+import graspd
+
+WEIGHT = [0, 0, -0.98]
+
+
+def solve(client, force, torque=None, **options):
+    return client.forces.answer(client.send_wrench(force, torque, **options), PATIENCE)
+
+
+def keep_sending(client, force=WEIGHT):
+    """Returns a poll that outlasts a reconnection, in which readings are dropped."""
+    return lambda: client.forces.answer(client.send_wrench(force), 0.2)
+
+
+@pytest.fixture
+def client(daemon):
+    with graspd.Client(daemon.url, timeout=PATIENCE) as client:
+        yield client
+
+
+@pytest.mark.parametrize(
+    "force", [WEIGHT, tuple(WEIGHT), np.array(WEIGHT), np.float32(WEIGHT), np.array([WEIGHT]).T], ids=repr
+)
+def test_a_wrench_gets_its_forces(client, force):
+    forces = solve(client, force, np.zeros(3, dtype=int), time=np.float64(12.5))
+    assert forces.status == "ok"
+    assert list(forces.fingers) == ["f1", "f2", "f3"]
+    assert forces.fingers["f1"].force == pytest.approx([0, -0.49 / 0.6, 0.49], abs=1e-6)
+    assert forces.fingers["f3"].normal_force == pytest.approx(0.49 / 0.6, abs=1e-6)
+    assert 0 < forces.time_left <= 30
+    assert client.forces.latest().wrench_seq == forces.wrench_seq
+
+
+def test_asyncio(daemon):
+    async def main():
+        async with graspd.AsyncClient(daemon.url, timeout=PATIENCE) as client:
+            await client.set_contacts([{"name": "f1", "min_normal": 2}])
+            return await client.forces.answer(client.send_wrench(WEIGHT), PATIENCE)
+
+    assert asyncio.run(main()).fingers["f1"].normal_force == pytest.approx(2)
+
+
+def test_an_answer_is_never_to_an_earlier_reading_or_client(daemon):
+    for weight in range(1, 4):
+        with graspd.Client(daemon.url) as client:
+            for share in (1, 2, 3):
+                forces = solve(client, [0, 0, -weight / share])
+                assert sum(f.force[2] for f in forces.fingers.values()) == pytest.approx(weight / share)
+
+
+def test_a_later_reading_answers_an_earlier_one(client):
+    first, last = client.send_wrench(WEIGHT), client.send_wrench(WEIGHT)
+    client.forces.answer(last, PATIENCE)
+    assert client.forces.answer(first, 0).wrench_seq == last
+    with pytest.raises(ValueError, match="send_wrench"):
+        client.forces.answer(7)
+
+
+@pytest.mark.parametrize("force", [[0, 1], [0, 0, np.nan], [0, np.inf, 0], np.zeros(6)], ids=repr)
+def test_a_bad_reading_is_not_sent(client, force):
+    with pytest.raises(ValueError, match="force: want 3 finite numbers"):
+        client.send_wrench(force)
+
+
+def test_a_refused_reading_is_explained(start_daemon):
+    with graspd.Client(start_daemon(sensor_frame="wrist").url) as client:
+        seq = client.send_wrench(WEIGHT, frame="elbow")
+        eventually(lambda: "elbow" in str(raised(lambda: client.forces.answer(seq, 0), graspd.Expired)))
+
+
+def test_contacts_take_arrays_and_refusals_raise(client):
+    client.set_contacts([{"name": "f2", "enabled": np.False_, "position": np.array([0.1, 0, 0])}], friction_margin=0.5)
+    assert solve(client, WEIGHT).fingers["f1"].normal_force == pytest.approx(0.49 / 0.3)
+    with pytest.raises(graspd.Refused, match="thumb"):
+        client.set_contacts([{"name": "thumb", "enabled": False}])
+
+
+def test_tare(client):
+    with pytest.raises(graspd.Refused):
+        client.tare()
+    solve(client, WEIGHT)
+    assert client.tare() == pytest.approx([*WEIGHT, 0, 0, 0])
+    assert solve(client, WEIGHT).fingers["f1"].normal_force == pytest.approx(0, abs=1e-6)
+
+
+def test_a_status_must_be_accepted_by_name(daemon, client):
+    with pytest.raises(graspd.BadStatus, match="saturated") as caught:
+        solve(client, [0, 0, -1000])
+    assert caught.value.command.residual_norm > 1
+    with graspd.Client(daemon.url, accept={"ok", "saturated"}) as other:
+        assert eventually(other.forces.latest).status == "saturated"
+
+
+def test_a_quiet_sensor_and_a_dead_daemon_both_raise(start_daemon):
+    daemon = start_daemon("--stale-after", "500ms")
+    with graspd.Client(daemon.url) as client:
+        eventually(keep_sending(client))
+        assert raised(client.forces.latest, graspd.BadStatus).command.status == "stale"
+        daemon.kill()
+        eventually(lambda: "not connected" in str(raised(client.forces.latest, graspd.Expired)))
+        with pytest.raises(graspd.Unreachable, match="not connected"):
+            client.tare()
+
+
+def test_a_restart_stops_the_commands_until_resume(daemon, client):
+    before = solve(client, WEIGHT)
+    daemon.restart()
+    restart = raised(keep_sending(client), graspd.Restarted)
+    assert restart.run != before.run
+    with pytest.raises(graspd.Restarted):
+        solve(client, WEIGHT)
+    client.resume(restart.run)
+    assert solve(client, WEIGHT).run == restart.run
+
+
+@pytest.mark.parametrize("stalls", [False, True])
+def test_readings_from_an_outage_are_never_sent(daemon, client, stalls):
+    solve(client, WEIGHT)
+    daemon.process.send_signal(signal.SIGSTOP if stalls else signal.SIGKILL)
+    for _ in range(100):
+        client.send_wrench(WEIGHT)
+    time.sleep(0.2)
+    daemon.restart()
+    client.resume(raised(client.forces.latest, graspd.Restarted).run)
+    # A tare needs a reading, and goes out after whatever the client may have kept.
+    with pytest.raises(graspd.Refused):
+        client.tare()
+
+
+def test_readings_behind_a_blocked_event_loop_are_dropped(daemon):
+    async def main():
+        async with graspd.AsyncClient(daemon.url, timeout=PATIENCE) as client:
+            seq = client.send_wrench(WEIGHT)
+            time.sleep(0.2)
+            with pytest.raises(graspd.Expired):
+                await client.forces.answer(seq, 0.3)
+
+    asyncio.run(main())
+
+
+def test_follow_falls_back_at_the_start_at_expiry_and_at_the_close(start_daemon):
+    daemon, calls = start_daemon("--stale-after", "500ms"), []
+    with graspd.Client(daemon.url, accept=graspd.STATUSES) as client:
+        follower = threading.Thread(target=client.forces.follow, args=(calls.append, calls.append))
+        follower.start()
+        assert isinstance(eventually(lambda: calls)[0], graspd.Expired)
+        eventually(lambda: client.send_wrench(WEIGHT) and isinstance(calls[-1], graspd.Forces))
+        daemon.process.send_signal(signal.SIGSTOP)
+        eventually(lambda: isinstance(calls[-1], graspd.Expired))
+        daemon.process.send_signal(signal.SIGCONT)
+        eventually(lambda: isinstance(calls[-1], graspd.Forces))
+    follower.join(PATIENCE)
+    assert not follower.is_alive()
+    assert isinstance(calls[-1], graspd.Expired)
+
+
+def test_follow_falls_back_if_apply_raises(client):
+    solve(client, WEIGHT)
+    reasons = []
+    with pytest.raises(ZeroDivisionError):
+        client.forces.follow(lambda _: 1 / 0, reasons.append)
+    assert len(reasons) == 1
+
+
+def test_mistakes_are_named(daemon):
+    with pytest.raises(ValueError, match="prefix"):
+        graspd.Client(daemon.url, prefix="left.*")
+    with pytest.raises(ValueError, match="accept"):
+        graspd.Client(daemon.url, accept={"okay"})
+    with graspd.Client(daemon.url, prefix="other") as client, pytest.raises(graspd.Unreachable, match=r"other\.tare"):
+        client.tare()
+    with pytest.raises(graspd.Unreachable, match="closed"):
+        client.tare()
+
+
+def test_the_next_server_is_tried_and_no_password_is_shown(daemon):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        url = f"nats://me:hunter2@127.0.0.1:{closed.getsockname()[1]}"
+        with pytest.raises(graspd.Unreachable, match=r"cannot connect to 127\.0\.0\.1") as caught:
+            graspd.Client(url)
+        assert "hunter2" not in str(caught.value)
+        with graspd.Client(f"{url}, {daemon.url}") as client:
+            assert solve(client, WEIGHT).status == "ok"
