@@ -18,15 +18,18 @@ func (s Simulation) Offline(ctx context.Context, cfg *config.Config) (*Summary, 
 	if err != nil {
 		return nil, err
 	}
+	receiver, err := control.NewReceiver(cfg)
+	if err != nil {
+		return nil, err
+	}
 	var command transport.Command
 	return s.run(ctx, cfg.RateHz, func(dst *Sample, k int, load grasp.Wrench) error {
 		now := time.Duration(k) * cfg.Period()
 		wrench := sense(&cfg.Setup, load, uint64(k))
-		reading, err := control.Admit(&wrench, &cfg.Setup.Sensor, now)
-		if err != nil {
+		if err := receiver.Wrench(now, &wrench, nil); err != nil {
 			return fmt.Errorf("the wrench at %g s is refused: %w", dst.Time, err)
 		}
-		controller.Tick(&command, control.Input{Tick: uint64(k), Now: now, Setup: &cfg.Setup, Reading: reading})
+		controller.Tick(&command, receiver.Input(uint64(k), now))
 		dst.Status, dst.ResidualNorm = command.Status, command.ResidualNorm
 		dst.Fingers = make([]Finger, command.Grasp.Len())
 		for i := range dst.Fingers {

@@ -50,15 +50,8 @@ that follows that daemon.`,
 
 // bindLogFlags gives cmd the flags that say how to read a log.
 func bindLogFlags(cmd *cobra.Command, job *replay.Job) {
-	flags, log := cmd.Flags(), &job.Log
-	flags.BoolVar(&job.Strict, "strict", false, "stop at a bad row, instead of skipping it")
-	flags.StringVar(&log.Sensor, "sensor", "", "`NAME` of the sensor, topic or frame to read, in a log with several")
-	flags.StringSliceVar(&log.Columns, "columns", nil, "`LIST` of the columns of fx,fy,fz[,tx,ty,tz], by name or by number from 1")
-	flags.StringVar(&log.Time, "time", "", "`COLUMN` of the time, by name or number, or none")
-	flags.StringVar(&log.ForceUnit, "force-unit", "", "`UNIT` of the forces, such as N, kN or lbf, whatever the log says")
-	flags.StringVar(&log.TorqueUnit, "torque-unit", "", "`UNIT` of the torques, such as Nm, Nmm or lbf-in")
-	flags.StringVar(&log.TimeUnit, "time-unit", "", "`UNIT` of the time: s, ms, us or ns")
-	flags.StringVar(&log.Decimal, "decimal", "", "the log's decimal `MARK`: point or comma")
+	cmd.Flags().BoolVar(&job.Strict, "strict", false, "stop at a bad row, instead of skipping it")
+	job.Log.Bind(cmd.Flags())
 }
 
 // prepareReplay gives job its configuration, its streams and the input at path.

@@ -16,7 +16,7 @@ import (
 var offlineNetworks = map[string]network.Kind{"fb": network.FB, "nr": network.NR}
 
 func newSimCommand() *cobra.Command {
-	var offline bool
+	var offline, view bool
 	job := simcmd.Job{Simulation: sim.Simulation{Circle: sim.PaperCircle(), Laps: 1}}
 	cmd := &cobra.Command{
 		Use:   "sim",
@@ -26,9 +26,9 @@ func newSimCommand() *cobra.Command {
 By default this starts a daemon and a NATS server of its own, on a free loopback port, and
 sends it the wrenches in real time. Only the flag --nats makes it drive a daemon that is already
 running, and so move any hand that follows that daemon.`,
-		Example: "  graspd sim\n  graspd sim --offline --config hand.yaml --mass 0.5 --plot forces.png",
+		Example: "  graspd sim\n  graspd sim --view\n  graspd sim --offline --config hand.yaml --mass 0.5 --plot forces.png",
 		Args:    cobra.NoArgs,
-		RunE:    func(cmd *cobra.Command, _ []string) error { return runSim(cmd, &job, offline) },
+		RunE:    func(cmd *cobra.Command, _ []string) error { return runSim(cmd, &job, offline, view) },
 	}
 	bindConfigFlags(cmd, "network", "rate", "nats", "prefix")
 	flags := cmd.Flags()
@@ -43,11 +43,14 @@ running, and so move any hand that follows that daemon.`,
 	flags.StringVar(&job.CSV, "csv", "", "write every sample to `FILE`")
 	flags.StringVar(&job.Plot, "plot", "", "draw the first lap in `FILE`, a .png or .svg")
 	flags.BoolVar(&job.JSON, "json", false, "print the result as JSON")
+	flags.BoolVar(&view, "view", false, "then serve a page that plays the lap, as graspd view does")
+	bindHTTPFlag(cmd)
 	cmd.MarkFlagsMutuallyExclusive("offline", "nats")
+	cmd.MarkFlagsMutuallyExclusive("view", "nats")
 	return cmd
 }
 
-func runSim(cmd *cobra.Command, job *simcmd.Job, offline bool) error {
+func runSim(cmd *cobra.Command, job *simcmd.Job, offline, view bool) error {
 	sources := configSources(cmd)
 	if err := chooseSimMode(job, sources, offline); err != nil {
 		return usageError{err}
@@ -55,7 +58,16 @@ func runSim(cmd *cobra.Command, job *simcmd.Job, offline bool) error {
 	if err := errors.Join(job.Validate(job.Config.RateHz), checkFiles(job.Files, sources)); err != nil {
 		return usageError{err}
 	}
-	return usageIfConfig(job.Run(cmd.Context(), cmd.OutOrStdout()))
+	switch {
+	case view && job.Mode == simcmd.General:
+		return usageError{fmt.Errorf("--view: the page shows the daemon's tick: choose cp or circular, not %v", job.Kind)}
+	case !view && cmd.Flags().Changed("http"):
+		return usageError{errors.New("--http: there is no page without --view")}
+	}
+	if err := job.Run(cmd.Context(), cmd.OutOrStdout()); err != nil || !view {
+		return usageIfConfig(err)
+	}
+	return viewSimulation(cmd, job.Simulation, job.Config)
 }
 
 // chooseSimMode loads the configuration, and sets the mode that the flags ask for.

@@ -3,6 +3,7 @@ package replay
 import (
 	"fmt"
 
+	"github.com/graspd/graspd/internal/cli/replay/sensor"
 	"github.com/graspd/graspd/internal/output/forcescsv"
 )
 
@@ -13,7 +14,8 @@ const sheetRows = 1 << 20
 type table struct {
 	*forcescsv.Writer
 	// joints names each finger's columns for its joint torques, as of the first step.
-	joints [][]string
+	joints  [][]string
+	torques []float64
 }
 
 func createTable(path string) (*table, error) {
@@ -22,34 +24,45 @@ func createTable(path string) (*table, error) {
 }
 
 func (t *table) add(s *step) error {
-	if t.joints == nil {
-		t.joints = make([][]string, s.Grasp.Len())
-		for i := range t.joints {
-			for k := range s.Grasp.Contact(i).Joints {
-				t.joints[i] = append(t.joints[i], fmt.Sprint("joint", k+1))
-			}
-		}
-	}
 	t.Clock("time", seconds(s.clock))
 	t.Number("elapsed", "", seconds(s.elapsed))
 	t.Count("tick", s.Tick)
 	t.Text("status", "", s.Status.String())
-	for axis, x := range components(s.load) {
-		t.Number("load", axisNames[axis], x)
+	f, m := s.Load.Force, s.Load.Torque
+	for axis, x := range [6]float64{f.X, f.Y, f.Z, m.X, m.Y, m.Z} {
+		t.Number("load", sensor.Axes[axis], x)
 	}
 	t.Number("residual_norm", "", s.ResidualNorm)
-	for i, columns := range t.joints {
-		c := s.Grasp.Contact(i)
-		t.Finger(c.Name, s.Fingers[i])
-		for k, column := range columns {
-			if k < len(c.Joints) {
-				t.Number(column, c.Name, c.Joints[k].Torque(s.Fingers[i].Force))
-			} else {
-				t.Text(column, c.Name, "")
-			}
+	for i := range s.Grasp.Len() {
+		t.addFinger(s, i)
+	}
+	if h := &s.Hand; h.Valid {
+		p, q := h.Position, h.Orientation
+		for k, x := range [7]float64{p.X, p.Y, p.Z, q.Imag, q.Jmag, q.Kmag, q.Real} {
+			t.Number("object", poseNames[k], x)
 		}
 	}
 	return t.EndRow()
+}
+
+var poseNames = [7]string{"x", "y", "z", "qx", "qy", "qz", "qw"}
+
+func (t *table) addFinger(s *step, i int) {
+	name := s.Grasp.Contact(i).Name
+	t.Finger(name, s.Fingers[i])
+	if t.torques = s.JointTorques(t.torques[:0], i); t.Rows() == 0 {
+		t.joints = append(t.joints, nil)
+		for k := range t.torques {
+			t.joints[i] = append(t.joints[i], fmt.Sprint("joint", k+1))
+		}
+	}
+	for k, column := range t.joints[i] {
+		if k < len(t.torques) {
+			t.Number(column, name, t.torques[k])
+		} else {
+			t.Text(column, name, "")
+		}
+	}
 }
 
 func (t *table) commit(warn func(string)) error {

@@ -23,7 +23,7 @@ type envelope struct {
 type bin struct {
 	series   []extremes // nil while the bin is empty
 	from, to float64    // s, of its first and last step
-	statuses [transport.NumStatuses]bool
+	statuses uint       // a bit for each that was seen
 }
 
 type extremes struct{ least, greatest plotter.XY }
@@ -35,7 +35,7 @@ func forceSeries(finger int) int    { return 1 + 2*finger }
 func frictionSeries(finger int) int { return 2 + 2*finger }
 
 func (e *envelope) add(s *step) {
-	e.values = append(e.values[:0], r3.Norm(s.load.Force))
+	e.values = append(e.values[:0], r3.Norm(s.Load.Force))
 	for _, f := range s.Fingers[:s.Grasp.Len()] {
 		e.values = append(e.values, r3.Norm(f.Force), f.FrictionUse)
 	}
@@ -47,7 +47,7 @@ func (e *envelope) add(s *step) {
 	if isNew {
 		b.series, b.from = make([]extremes, len(e.values)), t
 	}
-	b.to, b.statuses[s.Status] = t, true
+	b.to, b.statuses = t, b.statuses|1<<s.Status
 	for i, value := range e.values {
 		point := extremes{plotter.XY{X: t, Y: value}, plotter.XY{X: t, Y: value}}
 		if isNew {
@@ -80,10 +80,7 @@ func merged(a, b bin) bin {
 	for i, x := range b.series {
 		a.series[i].widen(x)
 	}
-	for status, seen := range b.statuses {
-		a.statuses[status] = a.statuses[status] || seen
-	}
-	a.to = max(a.to, b.to)
+	a.to, a.statuses = max(a.to, b.to), a.statuses|b.statuses
 	return a
 }
 
@@ -111,7 +108,7 @@ func (e *envelope) spans(status transport.Status) (spans [][2]float64) {
 	for i := range e.bins {
 		switch b := &e.bins[i]; {
 		case b.series == nil:
-		case !b.statuses[status]:
+		case b.statuses&(1<<status) == 0:
 			within = false
 		case within:
 			spans[len(spans)-1][1] = b.to

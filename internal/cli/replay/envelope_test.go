@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/graspd/graspd/config"
-	"github.com/graspd/graspd/internal/logs/textlog"
+	"github.com/graspd/graspd/internal/logs/entry"
 	"github.com/graspd/graspd/transport"
 )
 
@@ -44,7 +44,7 @@ func TestTimelineNeverGoesBack(t *testing.T) {
 	for _, c := range [][2]time.Duration{
 		{untimed, 0}, {5000, 1}, {5016, 17}, {5008, 17}, {5024, 25}, {untimed, 26}, {5030, 31}, {0, 32}, {8, 40},
 	} {
-		if line = line.after(&textlog.Row{Time: c[0] * ms, HasTime: c[0] != untimed}); line.elapsed != c[1]*ms {
+		if line = line.after(&entry.Entry{Time: c[0] * ms, HasTime: c[0] != untimed}); line.elapsed != c[1]*ms {
 			t.Errorf("the row at %d ms is replayed at %v, want %d ms", c[0], line.elapsed, c[1])
 		}
 	}

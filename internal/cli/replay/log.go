@@ -1,131 +1,165 @@
 package replay
 
 import (
+	"errors"
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/graspd/graspd/config"
+	"github.com/graspd/graspd/internal/cli/replay/sensor"
 	"github.com/graspd/graspd/internal/control"
-	"github.com/graspd/graspd/internal/logs/textlog"
-	"github.com/graspd/graspd/internal/text/textfile"
+	"github.com/graspd/graspd/internal/logs"
+	"github.com/graspd/graspd/internal/logs/entry"
 	"github.com/graspd/graspd/transport"
 )
 
-// logPlayer gives each row of a sensor's log one tick, at the row's own time.
+var requests = map[entry.Kind]control.Request{
+	entry.Contacts: control.Contacts, entry.Tare: control.Tare, entry.Hold: control.Hold, entry.Move: control.Move, entry.Release: control.Release,
+}
+
+// logPlayer gives a log's entries to the daemon's receiver. Each wrench, or for a hand each
+// joint state, then gets one tick at its own time.
 type logPlayer struct {
-	reader     *textlog.Reader
+	reader     entry.Reader
 	cfg        *config.Config
 	warn       func(string)
+	receiver   *control.Receiver
 	controller *control.Controller
-	receiver   control.Receiver
+	survey     *sensor.Survey
+	ticked     entry.Kind // the kind of reading that gets a tick
 
-	row      textlog.Row
-	rows     uint64
-	timeline timeline
+	entry             entry.Entry
+	timeline          timeline
+	now               time.Duration // when the entry arrived
+	readings, between uint64        // taken: of the ticked kind, and of the others
 }
 
-func newLogPlayer(lines *textfile.Lines, opts textlog.Options, cfg *config.Config) (*logPlayer, error) {
-	reader, err := textlog.Open(lines, opts)
-	if err != nil {
+func newLogPlayer(in *logs.Input, opts logs.Options, cfg *config.Config) (p *logPlayer, err error) {
+	p = &logPlayer{cfg: cfg, warn: opts.Warn, survey: sensor.NewSurvey(cfg), timeline: timeline{period: cfg.Period()}}
+	own := &cfg.Setup.Sensor
+	opts.Frame, opts.Scaled = own.Frame, own.Scale != config.Default().Setup.Sensor.Scale
+	opts.TimeMatters = opts.TimeMatters || own.LowpassHz > 0
+	if p.reader, err = in.Open(opts); err != nil {
 		return nil, err
 	}
-	controller, err := control.New(cfg)
-	return &logPlayer{reader: reader, cfg: cfg, warn: opts.Warn, controller: controller, timeline: timeline{period: cfg.Period()}}, err
+	if p.receiver, err = control.NewReceiver(cfg); err != nil {
+		return nil, err
+	}
+	p.controller, err = control.New(cfg)
+	return p, err
 }
 
-func (p *logPlayer) admit() (control.Reading, error) {
-	if err := p.reader.Next(&p.row); err != nil {
-		return control.Reading{}, err
-	}
-	after := p.timeline.after(&p.row)
-	reading, err := p.receiver.Admit(&p.row.Wrench, &p.cfg.Setup.Sensor, after.elapsed)
-	if err != nil {
-		return reading, &textfile.LineError{Line: p.row.Line, Err: err}
-	}
-	if after.setbacks == 1 && p.timeline.setbacks == 0 {
-		p.warn(fmt.Sprintf("line %d: the time goes back by %v: rows are replayed in the order of the file", p.row.Line, p.timeline.latest-p.row.Time))
-	}
-	p.timeline, p.rows = after, p.rows+1
-	return reading, nil
-}
-
-func (p *logPlayer) tick(s *step) error {
-	reading, err := p.admit()
-	if err != nil {
+// next reads an entry, and has the receiver take it.
+func (p *logPlayer) next() error {
+	e := &p.entry
+	if err := p.reader.Next(e); err != nil {
 		return err
 	}
-	s.elapsed, s.clock, s.place = reading.Arrival, reading.Arrival, uint64(p.row.Line)
-	if p.row.HasTime {
-		s.clock = p.row.Time
+	after, taken, now := p.timeline, &p.between, p.timeline.at(e)
+	if e.Kind == p.ticked {
+		after, taken = after.after(e), &p.readings
+		now = after.elapsed
 	}
-	p.controller.Tick(&s.Command, control.Input{Tick: p.rows - 1, Now: s.elapsed, Setup: &p.cfg.Setup, Reading: reading})
-	s.Stamp = transport.NewStamp(time.Unix(0, int64(s.clock)))
-	s.Time, s.HasTime, s.load = seconds(s.clock), p.row.HasTime, p.controller.Load()
+	now = max(now, p.now)
+	refusal := p.receive(now)
+	if refusal != nil && !isGuards(refusal) {
+		return e.Bad(refusal)
+	}
+	// What a guard refuses is still the sensor's: it takes its time, and the survey must see it.
+	if after.setbacks == 1 && p.timeline.setbacks == 0 && refusal == nil {
+		p.warn(fmt.Sprintf("%v: the time goes back by %v: rows are replayed in the order of the file", e.Place, p.timeline.latest-e.Time))
+	}
+	if p.timeline, p.now = after, now; e.Kind == entry.Wrench {
+		p.survey.Add(e)
+	}
+	if refusal != nil {
+		return e.Bad(refusal)
+	}
+	*taken++
 	return nil
 }
 
-// seconds rounds only once where it can, so that a log's 1.118 comes back as 1.118.
-func seconds(d time.Duration) float64 {
-	if d.Abs() < 1<<53 {
-		return float64(d) / 1e9
+func (p *logPlayer) receive(now time.Duration) error {
+	e := &p.entry
+	switch e.Kind {
+	case entry.Wrench:
+		return p.receiver.Wrench(now, &e.Wrench, e.Request)
 	}
-	return d.Seconds()
+	if _, err := p.receiver.Request(now, requests[e.Kind], e.Request); err != nil {
+		return fmt.Errorf("%v: %w", e.Kind, err)
+	}
+	return nil
 }
 
-func (p *logPlayer) wrench() (transport.Wrench, time.Duration, error) {
-	reading, err := p.admit()
-	return p.row.Wrench, reading.Arrival, err
+// isGuards reports whether a reading was refused for what the sensor did, and not for its form.
+func isGuards(refusal error) bool {
+	e, ok := errors.AsType[*transport.MessageError](refusal)
+	return ok && (e.Reason == transport.ReasonClipped || e.Reason == transport.ReasonOutOfOrder)
+}
+
+func (p *logPlayer) tick(s *step) error {
+	if err := p.next(); err != nil {
+		return err
+	}
+	e := &p.entry
+	if e.Kind != p.ticked {
+		s.Status = transport.Waiting
+		return nil
+	}
+	s.elapsed, s.clock, s.place = p.now, p.now, e.Place
+	if e.HasTime {
+		s.clock = e.Time
+	}
+	p.controller.Tick(&s.Command, p.receiver.Input(p.readings-1, p.now))
+	s.Stamp, s.Time, s.HasTime = transport.NewStamp(time.Unix(0, int64(s.clock))), seconds(s.clock), e.HasTime
+	s.Load = p.controller.Load()
+	return nil
+}
+
+func (p *logPlayer) message(m *message) error {
+	if err := p.next(); err != nil {
+		return err
+	}
+	e := &p.entry
+	m.kind, m.due, m.data = e.Kind, p.now, m.data[:0]
+	switch e.Kind {
+	case entry.Wrench:
+		if m.data = e.Wrench.Append(m.data); e.Request != nil {
+			m.data = fmt.Appendf(m.data[:len(m.data)-1], `,"contacts":%s}`, e.Request)
+		}
+	default:
+		m.data = append(m.data, e.Request...)
+	}
+	return nil
 }
 
 func (p *logPlayer) config() *config.Config { return p.cfg }
 
-func (p *logPlayer) encoder() *transport.Encoder { return transport.NewEncoder("", p.cfg.ValidFor()) }
+func (*logPlayer) runID() string { return "" }
 
-func (*logPlayer) placeName() string { return "line" }
-
-func (*logPlayer) verdict() (string, error) { return "", nil }
+func (p *logPlayer) conclude(w io.Writer) error {
+	p.survey.Write(w)
+	return nil
+}
 
 func (p *logPlayer) String() string {
 	text := p.reader.String()
-	if p.rows > 0 && !p.timeline.timed {
+	if p.readings > 0 && !p.timeline.timed {
 		text += fmt.Sprintf(", so %g Hz (--rate)", p.cfg.RateHz)
 	}
-	text += "; " + count(p.rows, "row")
+	noun, rest := "row", "request"
+	switch {
+	case p.ticked == entry.Joints:
+		noun, rest = "joint state", "other message"
+	case p.entry.Place.Unit == "message":
+		noun = "message"
+	}
+	if text += "; " + count(p.readings, noun); p.between > 0 {
+		text += ", " + count(p.between, rest)
+	}
 	if n := p.reader.Others(); n > 0 {
-		text += fmt.Sprintf(", and %d more without this wrench", n)
+		text += fmt.Sprintf(", and %d more without this reading", n)
 	}
 	return text
-}
-
-// timeline turns a log's times into the controller's, which start at zero and never go back.
-type timeline struct {
-	period         time.Duration // between rows that have no time
-	elapsed        time.Duration
-	latest         time.Duration // the log's time that elapsed stands for, if timed
-	started, timed bool
-	setbacks       int
-}
-
-// after returns the timeline with one more row.
-func (t timeline) after(row *textlog.Row) timeline {
-	// A row that is out of order by less than this came late. More is a clock that was reset.
-	const late = 100 * time.Millisecond
-	// Many jumps of decades must not overflow.
-	const longest = 1 << 62
-	step := row.Time - t.latest
-	switch {
-	case !t.started:
-		t.latest = row.Time
-	case !row.HasTime:
-		t.elapsed, t.latest = t.elapsed+t.period, t.latest+t.period
-	case !t.timed || step < -late:
-		t.elapsed, t.latest = t.elapsed+t.period, row.Time
-	case step > 0:
-		t.elapsed, t.latest = t.elapsed+min(step, max(0, longest-t.elapsed)), row.Time
-	}
-	if t.timed && row.HasTime && step < 0 {
-		t.setbacks++
-	}
-	t.started, t.timed = true, t.timed || row.HasTime
-	return t
 }

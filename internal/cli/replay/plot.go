@@ -26,6 +26,7 @@ var (
 	shadings   = []shading{
 		{status: transport.Saturated, color: color.RGBA{0xF7, 0xC4, 0xC4, 0xFF}},
 		{status: transport.Stale, color: color.RGBA{0xDC, 0xDC, 0xDC, 0xFF}},
+		{status: transport.Lost, color: color.RGBA{0xD9, 0xC4, 0xF0, 0xFF}},
 		{status: transport.Unconverged, color: color.RGBA{0xF9, 0xEC, 0xAE, 0xFF}},
 	}
 )
@@ -55,8 +56,9 @@ func drawPlot(path, name string, e *envelope, m *summary) error {
 	strongest := pic.addFingers(force, friction, m.fingers)
 	load.Add(pic.peak(loadSeries, ""))
 	force.Add(pic.peak(forceSeries(strongest), m.fingers[strongest].name+": "))
+	first := m.first.elapsed.Seconds()
 	for _, p := range []*plot.Plot{load, force, friction} {
-		p.X.Min, p.X.Max = pic.offset, pic.offset+max(m.last.elapsed.Seconds(), 1e-3)
+		p.X.Min, p.X.Max = pic.offset+first, pic.offset+max(m.last.elapsed.Seconds(), first+1e-3)
 		p.X.Tick.Marker = plot.TickerFunc(timeTicks)
 		p.Y.Min, p.Y.Max = 0, max(1.15*p.Y.Max, 1e-6)
 	}

@@ -2,6 +2,7 @@ package replay
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"strings"
@@ -19,9 +20,10 @@ const (
 	mostLate = 100 * time.Millisecond
 	// A daemon sends its status each second, and forces at once. A short log waits only for those.
 	statusWait, forcesWait = 1500 * time.Millisecond, 300 * time.Millisecond
+	requestPause           = 2 * time.Millisecond
 )
 
-// Publish sends each wrench to the daemon on Config's server and prefix, at the input's own pace.
+// Publish sends each reading and request to the daemon on Config's server and prefix, at the input's own pace.
 func (j *Job) Publish(ctx context.Context) error {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
@@ -30,7 +32,7 @@ func (j *Job) Publish(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	defer s.endProgress()
+	defer s.close()
 	link, err := broker.Connect(ctx, j.Config.NATS)
 	if err != nil {
 		return err
@@ -41,13 +43,9 @@ func (j *Job) Publish(ctx context.Context) error {
 	if err := p.listen(); err != nil {
 		return err
 	}
-	s.say(fmt.Sprintf("playing to %s on %s", p.subjects.Wrench, link.Server))
+	s.say(fmt.Sprintf("playing to the prefix %s on %s", j.Config.NATS.Prefix, link.Server))
 
-	read := func() (err error) {
-		p.next, p.due, err = s.player.wrench()
-		return err
-	}
-	err = s.each(ctx, read, func() error { return p.send(ctx) })
+	err = s.each(ctx, func() error { return s.player.message(&p.next) }, func() error { return p.send(ctx) })
 	if cause := context.Cause(ctx); cause != nil && !errors.Is(cause, context.Canceled) {
 		err = fmt.Errorf("lost the NATS server after %s: %w", count(p.sent, "message"), cause)
 	}
@@ -70,8 +68,7 @@ type publisher struct {
 	heard    chan struct{} // closed by the first message from a daemon
 	checked  bool          // whether that has been looked for
 
-	next        transport.Wrench
-	due         time.Duration
+	next        message
 	began, zero time.Time // zero is when a due of 0 was
 	sent        int
 }
@@ -93,19 +90,19 @@ func (p *publisher) listen() error {
 func (p *publisher) send(ctx context.Context) error {
 	if p.sent == 0 {
 		p.began = time.Now()
-		p.zero = p.began.Add(-p.due)
+		p.zero = p.began.Add(-p.next.due)
 	}
-	if wait := time.Until(p.zero.Add(p.due)); wait > 0 {
+	if wait := time.Until(p.zero.Add(p.next.due)); wait > 0 {
 		select {
 		case <-ctx.Done():
 			return ErrInterrupted
 		case <-time.After(wait):
 		}
 	}
-	if late := time.Since(p.zero.Add(p.due)); late > mostLate {
+	if late := time.Since(p.zero.Add(p.next.due)); late > mostLate {
 		p.zero = p.zero.Add(late)
 	}
-	if err := p.link.Publish(p.subjects.Wrench, p.next.Append(nil)); err != nil {
+	if err := p.deliver(ctx); err != nil {
 		return fmt.Errorf("lost the NATS server after %s: %w", count(p.sent, "message"), err)
 	}
 	if p.sent++; p.sent == 1 {
@@ -113,6 +110,31 @@ func (p *publisher) send(ctx context.Context) error {
 	}
 	if time.Since(p.began) > statusWait {
 		p.expectDaemon(0)
+	}
+	return nil
+}
+
+func (p *publisher) deliver(ctx context.Context) error {
+	subject := p.Config.NATS.Prefix + "." + p.next.kind.String()
+	if !p.next.kind.IsRequest() {
+		return p.link.Publish(subject, p.next.data)
+	}
+	// A daemon reads each subject by itself, and a hold or a tare needs the readings before it.
+	if err := p.link.Flush(); err != nil {
+		return err
+	}
+	time.Sleep(requestPause)
+	ctx, cancel := context.WithTimeout(ctx, statusWait)
+	defer cancel()
+	var reply transport.Reply
+	answer, err := p.link.RequestWithContext(ctx, subject, p.next.data)
+	if err == nil {
+		err = json.Unmarshal(answer.Data, &reply)
+	}
+	if err != nil {
+		p.warn(fmt.Sprintf("no reply on %s: %v", subject, err))
+	} else if !reply.OK {
+		p.warn(fmt.Sprintf("the daemon refused the request on %s: %s", subject, reply.Error))
 	}
 	return nil
 }

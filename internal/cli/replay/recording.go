@@ -2,11 +2,13 @@ package replay
 
 import (
 	"fmt"
+	"io"
 	"strings"
 	"time"
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/internal/control"
+	"github.com/graspd/graspd/internal/logs/entry"
 	"github.com/graspd/graspd/internal/logs/recording"
 	"github.com/graspd/graspd/internal/text/textfile"
 	"github.com/graspd/graspd/transport"
@@ -16,7 +18,7 @@ import (
 type recordingPlayer struct {
 	reader     *recording.Reader
 	cfg        *config.Config
-	other      *otherSettings // nil under the run's own
+	altered    bool // cfg is not the run's own
 	warn       func(string)
 	controller *control.Controller
 	comparison recording.Comparison
@@ -24,8 +26,8 @@ type recordingPlayer struct {
 	recorded recording.Tick
 	ticks    int
 	start    time.Duration   // Now of the first tick
-	sent     control.Reading // the last that wrench returned
-	unsent   bool            // wrench has warned of a change
+	sent     control.Reading // the last that message gave
+	unsent   bool            // message has warned of a change
 }
 
 func newRecordingPlayer(lines *textfile.Lines, alter func(*config.Config) *config.Config, warn func(string)) (*recordingPlayer, error) {
@@ -38,8 +40,8 @@ func newRecordingPlayer(lines *textfile.Lines, alter func(*config.Config) *confi
 		return nil, err
 	}
 	if alter != nil {
-		p.cfg = alter(p.cfg)
-		p.other = newOtherSettings(reader.Header.Setup, &p.cfg.Setup, warn)
+		p.cfg, p.altered = alter(p.cfg), true
+		reader.Under(p.cfg, warn)
 	}
 	p.controller, err = control.New(p.cfg)
 	return p, err
@@ -59,48 +61,37 @@ func (p *recordingPlayer) tick(s *step) error {
 	if err := p.next(); err != nil {
 		return err
 	}
-	in := p.recorded.Input
-	if p.other != nil {
-		in.Setup = p.other.follow(in.Setup, in.Tick)
-	}
-	if filter := p.recorded.Checkpoint; filter != nil {
-		// The recorded filter holds another signal once the sensor's settings differ.
-		if own := p.controller.Checkpoint(); in.Setup.Sensor != p.recorded.Input.Setup.Sensor {
-			filter = &own
-		}
-		p.controller.Restore(*filter)
-	}
-	p.controller.Tick(&s.Command, in)
-	s.Stamp, s.load, s.place = p.recorded.Stamp, p.controller.Load(), in.Tick
-	s.elapsed, s.clock = max(s.elapsed, in.Now-p.start), time.Duration(s.Stamp.Time().UnixNano())
+	p.recorded.Replay(p.controller, &s.Command)
 	p.comparison.Add(&p.recorded, &s.Command)
+	in := &p.recorded.Input
+	s.elapsed, s.clock = max(s.elapsed, in.Now-p.start), time.Duration(s.Stamp.Time().UnixNano())
+	s.place = entry.Place{Unit: "tick", Number: int(in.Tick)}
+	s.Load = p.controller.Load()
 	return nil
 }
 
-func (p *recordingPlayer) wrench() (transport.Wrench, time.Duration, error) {
+func (p *recordingPlayer) message(m *message) error {
 	for {
 		if err := p.next(); err != nil {
-			return transport.Wrench{}, 0, err
+			return err
 		}
-		in := &p.recorded.Input
-		if in.Setup != p.reader.Header.Setup && !p.unsent {
+		if c := &p.reader.Contents; c.Regrasps+c.Tares > 0 && !p.unsent {
 			p.unsent = true
 			p.warn("only the wrenches are played, and not the run's contact updates and tares")
 		}
-		if r := in.Reading; r != p.sent {
+		in := &p.recorded.Input
+		if r := in.Reading; r.Valid && (!p.sent.Valid || r.Arrival != p.sent.Arrival || r.Raw != p.sent.Raw) {
 			p.sent = r
-			return transport.Wrench{Force: r.Raw.Force, Torque: r.Raw.Torque, Seq: r.Seq, Gravity: r.Gravity, HasGravity: r.HasGravity}, in.Now - p.start, nil
+			w := transport.Wrench{Force: r.Raw.Force, Torque: r.Raw.Torque, Seq: r.Seq, Gravity: r.Gravity, HasGravity: r.HasGravity}
+			m.kind, m.due, m.data = entry.Wrench, in.Now-p.start, w.Append(m.data[:0])
+			return nil
 		}
 	}
 }
 
 func (p *recordingPlayer) config() *config.Config { return p.cfg }
 
-func (p *recordingPlayer) encoder() *transport.Encoder {
-	return transport.NewEncoder(p.reader.Header.Run, p.cfg.ValidFor())
-}
-
-func (*recordingPlayer) placeName() string { return "tick" }
+func (p *recordingPlayer) runID() string { return p.reader.Header.Run }
 
 func (p *recordingPlayer) String() string {
 	h, c := &p.reader.Header, &p.reader.Contents
@@ -118,12 +109,13 @@ func (p *recordingPlayer) String() string {
 		parts = append(parts, fmt.Sprintf("%s, with %s known to be missing", count(c.Gaps, "gap"), count(c.LostTicks, "tick")))
 	}
 	if p.ticks == 0 {
-		parts = append(parts, "no wrench had arrived")
+		parts = append(parts, "it holds no tick that gave forces")
 	}
 	return strings.Join(append(parts, fmt.Sprintf("%s, %s, %s", count(c.Regrasps, "contact update"), count(c.Tares, "tare"), count(p.ticks, "tick"))), "; ")
 }
 
-func (p *recordingPlayer) verdict() (string, error) {
+// conclude says whether the forces match the run's.
+func (p *recordingPlayer) conclude(w io.Writer) error {
 	c := &p.comparison
 	var text string
 	switch {
@@ -142,10 +134,12 @@ func (p *recordingPlayer) verdict() (string, error) {
 		text += fmt.Sprintf(". Not compared: %s, unconverged or after a damaged line", count(c.Undecided, "tick"))
 	}
 	switch {
-	case p.other != nil:
-		return "With these settings the forces " + text + ".", nil
+	case p.altered:
+		fmt.Fprintf(w, "\nWith these settings the forces %s.\n", text)
 	case c.Different > 0:
-		return "", fmt.Errorf("mismatch: the forces %s", text)
+		return fmt.Errorf("mismatch: the forces %s", text)
+	default:
+		fmt.Fprintf(w, "\nThe forces %s.\n", text)
 	}
-	return "The forces " + text + ".", nil
+	return nil
 }

@@ -41,26 +41,27 @@ func recordRun(t testing.TB, cfg *config.Config) (text string, forces string) {
 	cfg.Record.Path = filepath.Join(t.TempDir(), "run.jsonl")
 	recorder := must(recording.Create(cfg, recording.Options{Run: "r1", Warn: func(err error) { t.Error(err) }}))
 	controller, encoder := must(control.New(cfg)), transport.NewEncoder("r1", cfg.ValidFor())
-	var (
-		receiver control.Receiver
-		command  transport.Command
-	)
-	in := control.Input{Setup: &cfg.Setup}
-	for in.Tick = range runTicks {
-		in.Now = time.Duration(in.Tick) * time.Millisecond
-		switch next := *in.Setup; in.Tick {
+	receiver := must(control.NewReceiver(cfg))
+	var command transport.Command
+	for tick := range uint64(runTicks) {
+		now := time.Duration(tick) * time.Millisecond
+		switch tick {
 		case 20:
-			next.Grasp = must(config.UpdateGrasp(next.Grasp, []byte(`{"contacts": [{"name": "f3", "friction": 0.3}]}`)))
-			in.Setup = &next
+			must(receiver.Request(now, control.Contacts, []byte(`{"contacts": [{"name": "f3", "friction": 0.3}]}`)))
 		case 30:
-			in.Setup = must(receiver.Tare(in.Setup, in.Now, cfg.StaleAfter))
+			must(receiver.Request(now, control.Tare, nil))
 		}
-		if in.Tick < 50 {
-			msg := transport.Wrench{Force: r3.Vec{Y: math.Sin(float64(in.Tick) / 5), Z: -1 - float64(in.Tick)/20}, Seq: in.Tick}
-			in.Reading = must(receiver.Admit(&msg, &in.Setup.Sensor, in.Now))
+		if tick < 50 {
+			msg := transport.Wrench{Force: r3.Vec{Y: math.Sin(float64(tick) / 5), Z: -1 - float64(tick)/20}, Seq: tick}
+			if err := receiver.Wrench(now, &msg, nil); err != nil {
+				t.Fatal(err)
+			}
 		}
-		command.Stamp = transport.NewStamp(time.Unix(1700000000, 0).Add(in.Now))
-		recorder.Tick(controller, &command, in)
+		in := receiver.Input(tick, now)
+		recorder.Begin(controller, in)
+		controller.Tick(&command, in)
+		command.Stamp = transport.NewStamp(time.Unix(1700000000, 0).Add(now))
+		recorder.End(&command)
 		forces += string(encoder.AppendForces(nil, &command)) + "\n"
 	}
 	if err := recorder.Close(); err != nil {
@@ -136,8 +137,8 @@ func TestVerdicts(t *testing.T) {
 	if expectSaid(t, said, "mismatch", "first at tick 20"); !failed {
 		t.Error("want a failure")
 	}
-	_, said, _ = play(t, strings.Replace(text, `"graspd_recording":1`, `"graspd_recording":2`, 1), nil)
-	expectSaid(t, said, "format version 2")
+	_, said, _ = play(t, strings.Replace(text, `"graspd_recording":`, `"graspd_recording":99`, 1), nil)
+	expectSaid(t, said, "format version 99")
 	_, said, _ = play(t, text+text, nil)
 	expectSaid(t, said, "oldest first")
 	_, said, _ = play(t, strings.Replace(text, `{"tick":9,`, "\x00\x00", 1), nil)

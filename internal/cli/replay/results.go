@@ -3,6 +3,8 @@ package replay
 import (
 	"errors"
 	"fmt"
+
+	"github.com/graspd/graspd/internal/output"
 )
 
 // results is all that is made of the steps besides the messages, each in memory that does not grow with them.
@@ -13,13 +15,13 @@ type results struct {
 	plotPath string
 }
 
-func newResults(csvPath, plotPath string) (r *results, err error) {
-	r = &results{plotPath: plotPath}
-	if plotPath != "" {
+func newResults(files output.Files) (r *results, err error) {
+	r = &results{plotPath: files.Plot}
+	if files.Plot != "" {
 		r.envelope = new(envelope)
 	}
-	if csvPath != "" {
-		if r.table, err = createTable(csvPath); err != nil {
+	if files.CSV != "" {
+		if r.table, err = createTable(files.CSV); err != nil {
 			return nil, fmt.Errorf("--csv: %w", err)
 		}
 	}

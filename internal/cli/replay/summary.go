@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/graspd/graspd/internal/logs/entry"
 	"github.com/graspd/graspd/transport"
 )
 
@@ -18,17 +19,17 @@ const listedSpells = 8
 
 // summary is what a person first wants to know of a replay.
 type summary struct {
-	steps    int
-	origin   time.Duration // the first step's clock
-	last     moment
-	status   transport.Status // of the last step
-	fingers  []fingerPeaks
-	statuses [transport.NumStatuses]spells
+	steps       int
+	origin      time.Duration // the clock when nothing had elapsed
+	first, last moment
+	status      transport.Status // of the last step
+	fingers     []fingerPeaks
+	statuses    []spells // by status
 }
 
 type moment struct {
 	clock, elapsed time.Duration
-	place          uint64
+	place          entry.Place
 }
 
 type peak struct {
@@ -59,7 +60,7 @@ type spells struct {
 func (m *summary) add(s *step) {
 	now := moment{s.clock, s.elapsed, s.place}
 	if m.steps++; m.steps == 1 {
-		m.origin = s.clock
+		m.origin, m.first, m.statuses = s.clock-s.elapsed, now, make([]spells, len(transport.Statuses()))
 		for _, c := range s.Grasp.Contacts() {
 			m.fingers = append(m.fingers, fingerPeaks{c.Name, peak{at: now}, peak{at: now}})
 		}
@@ -95,11 +96,10 @@ func (m *summary) time(at moment) string {
 	return strconv.FormatFloat(at.clock.Seconds(), 'f', 3, 64)
 }
 
-// write takes what a place is called.
-func (m *summary) write(w io.Writer, place string) {
-	when := func(at moment) string { return fmt.Sprintf("%s s (%s %d)", m.time(at), place, at.place) }
+func (m *summary) write(w io.Writer) {
+	when := func(at moment) string { return fmt.Sprintf("%s s (%v)", m.time(at), at.place) }
 	var counts []string
-	for status := range transport.NumStatuses {
+	for _, status := range transport.Statuses() {
 		if n := m.statuses[status].steps; n > 0 {
 			counts = append(counts, fmt.Sprintf("%d %v", n, status))
 		}
@@ -126,6 +126,10 @@ func (m *summary) write(w io.Writer, place string) {
 	}
 	if in := &m.statuses[transport.Stale]; in.steps > 0 {
 		fmt.Fprintf(w, "Stale %s:\n", count(in.count, "time"))
+		in.list(w, when)
+	}
+	if in := &m.statuses[transport.Lost]; in.steps > 0 {
+		fmt.Fprintf(w, "Lost the object %s:\n", count(in.count, "time"))
 		in.list(w, when)
 	}
 	if in := &m.statuses[transport.Unconverged]; in.steps > 0 {

@@ -83,17 +83,14 @@ func (j *Job) simulate(ctx context.Context, s sim.Simulation) (*sim.Summary, err
 	case Remote:
 		return live(ctx, s, j.Config)
 	}
-	cfg := j.Config
-	private := config.Default()
-	private.RateHz, private.Solver, private.StaleAfter, private.Setup = cfg.RateHz, cfg.Solver, cfg.StaleAfter, cfg.Setup
-	private.NATS.Listen = "127.0.0.1:0"
-	d, err := daemon.Start(private, daemon.Options{})
+	// The real daemon's priority and CPU are its own.
+	cfg := *j.Config
+	cfg.Realtime = config.Default().Realtime
+	d, err := daemon.StartPrivate(&cfg, daemon.Options{})
 	if err != nil {
 		return nil, err
 	}
-	client := *private
-	client.NATS.URL = config.URLs(d.URL())
-	summary, err := live(ctx, s, &client)
+	summary, err := live(ctx, s, d.ClientConfig())
 	return summary, errors.Join(err, d.Close())
 }
 

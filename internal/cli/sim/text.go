@@ -41,7 +41,7 @@ func (r *result) writeText(w io.Writer) error {
 		fmt.Fprintf(&text, ", answered in %.2f s", r.elapsed.Seconds())
 	}
 	var counts []string
-	for status := range transport.NumStatuses {
+	for _, status := range transport.Statuses() {
 		if n := s.Statuses[status]; n > 0 {
 			counts = append(counts, fmt.Sprintf("%d %v", n, status))
 		}

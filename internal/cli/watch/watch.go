@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"sync"
 	"time"
 
@@ -38,27 +37,25 @@ func Run(ctx context.Context, cfg config.NATS, interval time.Duration, show func
 	inner, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 
-	options := []nats.Option{nats.Name("graspd watch"), nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
+	denied := nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
 		if errors.Is(err, nats.ErrPermissionViolation) {
 			stop(err)
 		}
-	})}
-	link, err := broker.Connect(inner, cfg, options...)
-	if err != nil {
-		return fmt.Errorf("%w; say where the daemon is with --nats", err)
-	}
-	dialer, err := broker.NewDialer(cfg, nil, options...)
-	if err != nil {
-		link.Close()
-		return err
-	}
-	o := &observer{prefix: cfg.Prefix, viewed: time.Now()}
-	following.Go(func() {
-		for link != nil {
-			o.follow(inner, link)
-			link, _ = dialer.Dial(inner, func(error) error { return nil }) // It fails only at the end.
-		}
 	})
+	o := &observer{prefix: cfg.Prefix}
+	connected := make(chan struct{})
+	connect := sync.OnceFunc(func() { close(connected) })
+	following.Go(func() {
+		stop(broker.Follow(inner, cfg, func(link *broker.Link) error {
+			o.follow(inner, link, connect)
+			return nil
+		}, nats.Name("graspd watch"), denied))
+	})
+	select {
+	case <-connected:
+		o.view(time.Now()) // The first rate is counted from here.
+	case <-inner.Done():
+	}
 
 	refresh := time.NewTicker(interval)
 	defer refresh.Stop()
@@ -94,8 +91,7 @@ type observer struct {
 }
 
 // follow listens until the link is lost.
-func (o *observer) follow(ctx context.Context, link *broker.Link) {
-	defer link.Close()
+func (o *observer) follow(ctx context.Context, link *broker.Link, listening func()) {
 	subjects := transport.NewSubjects(o.prefix)
 	for subject, dst := range map[string]*newest{subjects.Forces: &o.forces, subjects.Status: &o.report} {
 		_, err := link.Subscribe(subject, func(m *nats.Msg) {
@@ -109,6 +105,7 @@ func (o *observer) follow(ctx context.Context, link *broker.Link) {
 	}
 	o.setServer(link.Server)
 	defer o.setServer("")
+	listening()
 	_ = link.Monitor(ctx) // The view says that the broker is gone.
 }
 
