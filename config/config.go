@@ -103,7 +103,7 @@ func Default() *Config {
 		Realtime:   Realtime{CPU: -1},
 		Setup: Setup{
 			Grasp:  g,
-			Sensor: Sensor{Scale: [6]float64{1, 1, 1, 1, 1, 1}, Median: 1, Orientation: r3.Rotation{Real: 1}},
+			Sensor: Sensor{Scale: [6]float64{1, 1, 1, 1, 1, 1}, Orientation: r3.Rotation{Real: 1}},
 			Object: Object{Gravity: r3.Vec{Z: -9.80665}},
 		},
 		DefaultGrasp: true,

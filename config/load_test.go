@@ -79,7 +79,7 @@ func TestParseReadsEveryKey(t *testing.T) {
 			Grasp: g,
 			Sensor: Sensor{
 				Frame: "ft", Scale: [6]float64{1, 1, -1, 0.001, 0.001, 0.001}, Bias: [6]float64{1, 2, 3, 4, 5, 6},
-				Median: 1, LowpassHz: 50, Position: r3.Vec{Z: 0.1}, Orientation: r3.Rotation{Kmag: 0.7071, Real: 0.7071},
+				LowpassHz: 50, Position: r3.Vec{Z: 0.1}, Orientation: r3.Rotation{Kmag: 0.7071, Real: 0.7071},
 			},
 			Object: Object{0.2, r3.Vec{X: 0.01, Y: 0.02, Z: 0.03}, r3.Vec{Y: -9.8}},
 		},

@@ -18,6 +18,8 @@ const (
 	bridged     = `{"op": "publish", "id": "p:1", "topic": "/wrench", "msg": ` + ros2Wrench + `}`
 )
 
+func stamped(stamp string) string { return `{"force":[1,2,3],"header":{"stamp":` + stamp + `}}` }
+
 var (
 	v123, v456 = r3.Vec{X: 1, Y: 2, Z: 3}, r3.Vec{X: 4, Y: 5, Z: 6}
 
@@ -33,6 +35,7 @@ var (
 		spacedOut:                                       {Force: v123},
 		`{"\u0066orce":[1,2,3],"frame":"a\/\"b"}`:       {Force: v123, Frame: `a/"b`},
 		`{"force":[1,2,3],"seq":18446744073709551615}`:  {Force: v123, Seq: 1<<64 - 1},
+		`{"force":[1,2,3],"seq":0}`:                     {Force: v123, zeroSeq: true},
 		`{"force":[1,2,3],"seq":7.0}`:                   {Force: v123, Seq: 7},
 		`{"force":[1,2,3],"seq":2,"header":{"seq":5}}`:  {Force: v123, Seq: 2},
 		`{"force":[1,2,3],"gravity":[4,5,6]}`:           {Force: v123, Gravity: v456, HasGravity: true},
@@ -41,6 +44,20 @@ var (
 		`{"force":[1,2,3],"name":"a","meta":{"t":[1]}}`: {Force: v123},
 
 		`{"force":[1,2,3],"time":"1970-01-01T01:00:01.5+01:00"}`: {Force: v123, Time: 1.5, HasTime: true},
+
+		`{"force":[1,2,3],"time":"2026-01-31T12:00:00.125"}`:              {Force: v123, Time: 1769860800.125, HasTime: true},
+		`{"force":[1,2,3],"time":"2.5"}`:                                  {Force: v123, Time: 2.5, HasTime: true},
+		`{"force":[1,2,3],"time":{"sec":2},"header":{"stamp":{"sec":3}}}`: {Force: v123, Time: 2, HasTime: true, Stamp: Stamp{3, 0}, HasStamp: true},
+		stamped(`1797850000123456789`):                                    {Force: v123, Stamp: Stamp{1797850000, 123456789}, HasStamp: true},
+		stamped(`"1797850000123456789"`):                                  {Force: v123, Stamp: Stamp{1797850000, 123456789}, HasStamp: true},
+		stamped(`1.79785e18`):                                             {Force: v123, Stamp: Stamp{1797850000, 0}, HasStamp: true},
+		stamped(`1797850000123456`):                                       {Force: v123, Stamp: Stamp{1797850000, 123456000}, HasStamp: true},
+		stamped(`1797850000123.5`):                                        {Force: v123, Stamp: Stamp{1797850000, 123500000}, HasStamp: true},
+		stamped(`-0.25`):                                                  {Force: v123, Stamp: Stamp{-1, 75e7}, HasStamp: true},
+		stamped(`"2026-01-31 12:00:00.000000001"`):                        {Force: v123, Stamp: Stamp{1769860800, 1}, HasStamp: true},
+
+		`{"force":[1,2,3],"position":[1,2,3],"position_m":[1,2,3],"momentum":[1,2,3]}`:  {Force: v123},
+		`{"force":[1,2,3],"angularVelocity":{"x":1,"y":2,"z":3},"t":0.5,"celsius":NaN}`: {Force: v123},
 	}
 
 	invalidWrenches = []struct {
@@ -88,6 +105,9 @@ var (
 		{`{"force":[1,2,3],"torqe":[4,5,6]}`, ReasonUnknown, "torqe"},
 		{`{"Torque":[4,5],"force":[1,2,3]}`, ReasonUnknown, "Torque"},
 		{`{"force":[1,2,3],"couple":{"x":4,"y":5,"z":6}}`, ReasonUnknown, "couple"},
+		{`{"force":[1,2,3],"ext_torque":[4,5,6]}`, ReasonUnknown, "ext_torque"},
+		{`{"force":[1,2,3],"MomentNm":[4,5,6]}`, ReasonUnknown, "MomentNm"},
+		{`{"force":[1,2,3],"T":[4,5,6]}`, ReasonUnknown, "T"},
 		{`{"force":[1,2,3],"Mz":6}`, ReasonUnknown, "Mz"},
 		{`{` + rosVectors + `,"gravty":[0,0,1]}`, ReasonUnknown, "gravty"},
 		{`{` + rosVectors + `,"header":{"frameId":"a"}}`, ReasonUnknown, "frameId"},
@@ -121,7 +141,7 @@ func TestDecodeRefusesAndNamesTheField(t *testing.T) {
 }
 
 func TestDecodeDoesNotAllocate(t *testing.T) {
-	for _, text := range []string{plainWrench, ros1Wrench, ros2Wrench, bridged} {
+	for _, text := range []string{plainWrench, ros1Wrench, ros2Wrench, bridged, stamped(`1797850000123456789`), stamped(`"2026-01-31 13:00:00+01"`)} {
 		var w Wrench
 		data := []byte(text)
 		if n := testing.AllocsPerRun(100, func() { _ = w.Decode(data) }); n != 0 {
@@ -145,6 +165,32 @@ func TestDecodeSolve(t *testing.T) {
 		if _, err := new(Wrench).DecodeSolve([]byte(`{"force":[1,2,3],` + extra + `}`)); err == nil {
 			t.Errorf("%s is accepted", extra)
 		}
+	}
+}
+
+func TestDecodeContacts(t *testing.T) {
+	long := `[{"name":"a"}` + strings.Repeat(" ", MaxMessageSize) + `]`
+	for extra, want := range map[string]string{`"contact":true`: "", `"contacts": [{"name":"a"}] `: `[{"name":"a"}]`, `"contacts":` + long: long} {
+		var w Wrench
+		if got, err := w.DecodeContacts([]byte(`{` + extra + `,"force":[1,2,3]}`)); err != nil || string(got) != want || w.Force != v123 {
+			t.Errorf("%.40s: got %+v, %.40q, %v", extra, w, got, err)
+		}
+	}
+	for _, extra := range []string{`"contacts":null`, `"contacts":{}`, `"contact":[{"name":"a"}]`, `"contacts":[]` + strings.Repeat(" ", MaxUpdateSize)} {
+		if _, err := new(Wrench).DecodeContacts([]byte(`{"force":[1,2,3],` + extra + `}`)); err == nil {
+			t.Errorf("%.40s is accepted", extra)
+		}
+	}
+}
+
+func TestCheckJSON(t *testing.T) {
+	for text, want := range map[string]Reason{`{} x`: ReasonSyntax, strings.Repeat("[", 33): ReasonTooDeep, strings.Repeat(" ", MaxUpdateSize+1): ReasonTooLarge} {
+		if got, ok := errors.AsType[*MessageError](CheckJSON([]byte(text))); !ok || got.Reason != want {
+			t.Errorf("%.40s: got %v, want %v", text, got, want)
+		}
+	}
+	if err := CheckJSON([]byte(bridged)); err != nil {
+		t.Error(err)
 	}
 }
 

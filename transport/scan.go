@@ -1,39 +1,61 @@
 package transport
 
 import (
+	"errors"
 	"math"
 	"strconv"
 
-	"github.com/go-faster/jx"
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/graspd/graspd/internal/text/jsonscan"
 )
 
-// maxDepth bounds the nesting of a value that is skipped.
-const maxDepth = 32
+// CheckJSON refuses, with a *MessageError, what is not one JSON value of a message's size and
+// depth. It gives a request the same reasons for refusal as a wrench.
+func CheckJSON(data []byte) error {
+	if len(data) > MaxUpdateSize {
+		return tooLarge(data, MaxUpdateSize)
+	}
+	var s scanner
+	s.Reset(data)
+	if s.Skip(); s.End() != nil {
+		return s.fault()
+	}
+	return nil
+}
+
+func tooLarge(data []byte, limit int) *MessageError {
+	return refuse(ReasonTooLarge, "the message has %d bytes: want at most %d", len(data), limit)
+}
 
 // scanner reads the JSON values that messages are made of, strictly.
-type scanner struct{ jx.Decoder }
+type scanner struct{ jsonscan.Scanner }
 
-func syntaxError(err error) *MessageError {
-	if err == nil {
+// fault returns the error in the syntax so far, if any.
+func (s *scanner) fault() *MessageError {
+	switch err := s.Err(); {
+	case err == nil:
 		return nil
+	case errors.Is(err, jsonscan.ErrTooDeep):
+		return refuse(ReasonTooDeep, "%v", err)
+	default:
+		return refuse(ReasonSyntax, "%v", err)
 	}
-	return refuse(ReasonSyntax, "not valid JSON: %v", err)
 }
 
 // expect checks the type of the next value.
-func (s *scanner) expect(kind jx.Type, want string) *MessageError {
-	if got := s.Next(); got != kind {
+func (s *scanner) expect(kind jsonscan.Kind, want string) *MessageError {
+	if got := s.Peek(); got != kind {
 		return mismatch(got, want)
 	}
 	return nil
 }
 
-func mismatch(got jx.Type, want string) *MessageError {
+func mismatch(got jsonscan.Kind, want string) *MessageError {
 	switch got {
-	case jx.Null:
-		return refuse(ReasonNotFinite, "want %s, got null", want)
-	case jx.Invalid:
+	case jsonscan.Null, jsonscan.NonFinite:
+		return refuse(ReasonNotFinite, "want %s, got %s", want, got)
+	case jsonscan.Invalid:
 		return refuse(ReasonSyntax, "want %s, got something that is not JSON", want)
 	}
 	return refuse(ReasonInvalid, "want %s, got a JSON %s", want, got)
@@ -41,34 +63,32 @@ func mismatch(got jx.Type, want string) *MessageError {
 
 // members calls read for each member of an object, with the scanner at its value.
 func (s *scanner) members(read func(key []byte) *MessageError) *MessageError {
-	if err := s.expect(jx.Object, "an object"); err != nil {
+	if err := s.expect(jsonscan.Object, "an object"); err != nil {
 		return err
 	}
-	it, err := s.ObjIter()
-	if err != nil {
-		return syntaxError(err)
-	}
-	for it.Next() {
-		if err := read(it.Key()); err != nil {
-			return err.in(shorten(it.Key()))
+	for i := 0; s.Member(i); i++ {
+		key := s.Key()
+		if s.Err() != nil {
+			break
+		}
+		if err := read(key); err != nil {
+			return err.in(shorten(key))
 		}
 	}
-	return syntaxError(it.Err())
+	return s.fault()
 }
 
 // elements calls read for each element of an array, and counts them.
-func (s *scanner) elements(read func(i int) *MessageError) (int, *MessageError) {
-	it, err := s.ArrIter()
-	if err != nil {
-		return 0, syntaxError(err)
+func (s *scanner) elements(read func(i int) *MessageError) (n int, err *MessageError) {
+	if err := s.expect(jsonscan.Array, "a list"); err != nil {
+		return 0, err
 	}
-	n := 0
-	for ; it.Next(); n++ {
+	for ; s.Element(n); n++ {
 		if err := read(n); err != nil {
 			return n, err
 		}
 	}
-	return n, syntaxError(it.Err())
+	return n, s.fault()
 }
 
 // shorten makes a sender's key fit to appear in an error.
@@ -77,96 +97,61 @@ func shorten(key []byte) string {
 	return quoted[1 : len(quoted)-1]
 }
 
-// skip passes over a value, and reports whether it has the shape of a vector.
-func (s *scanner) skip(depth int) (vector bool, err *MessageError) {
-	if depth > maxDepth {
-		return false, refuse(ReasonTooDeep, "nested more than %d deep", maxDepth)
-	}
-	n, numbers := 0, 0
-	inner := func() *MessageError {
-		if n++; s.Next() == jx.Number {
-			numbers++
-		}
-		_, err := s.skip(depth + 1)
-		return err
-	}
-	switch s.Next() {
-	case jx.Array:
-		_, err = s.elements(func(int) *MessageError { return inner() })
-	case jx.Object:
-		if err = s.members(func([]byte) *MessageError { return inner() }); err != nil {
-			err.Field = "" // the path could be as long as the message
-		}
+// skip passes over a value, and returns it as it is written.
+func (s *scanner) skip() ([]byte, *MessageError) {
+	raw := s.Skip()
+	return raw, s.fault()
+}
+
+// number reads a finite number, and also returns its text.
+func (s *scanner) number(want string) (x float64, text []byte, err *MessageError) {
+	switch kind := s.Peek(); kind {
+	case jsonscan.Number:
+		x, text = s.Float()
+	case jsonscan.Invalid:
 	default:
-		err = syntaxError(s.Skip())
+		return 0, nil, mismatch(kind, want)
 	}
-	return n == 3 && numbers == 3, err
+	switch {
+	case text == nil: // Most often the nan or inf of C's printf.
+		return 0, nil, refuse(ReasonNotFinite, "want %s, got NaN, an infinity or a broken number", want)
+	case math.IsInf(x, 0):
+		return 0, nil, refuse(ReasonNotFinite, "want a finite number, got %s", shorten(text))
+	}
+	return x, text, nil
 }
 
-// number returns the text of a number.
-func (s *scanner) number(want string) ([]byte, *MessageError) {
-	kind := s.Next()
-	if kind != jx.Number && kind != jx.Invalid {
-		return nil, mismatch(kind, want)
-	}
-	text, err := s.Raw()
-	if err != nil {
-		// Most often Python's NaN or Infinity.
-		return nil, refuse(ReasonNotFinite, "want %s, got NaN, an infinity or a broken number", want)
-	}
-	return text, nil
-}
-
-func (s *scanner) float(dst *float64) *MessageError {
-	text, refusal := s.number("a number")
-	if refusal != nil {
-		return refusal
-	}
-	x, err := strconv.ParseFloat(string(text), 64)
-	if err != nil {
-		return refuse(ReasonNotFinite, "want a finite number, got %s", shorten(text))
-	}
-	*dst = x
-	return nil
+func (s *scanner) float(dst *float64) (err *MessageError) {
+	*dst, _, err = s.number("a number")
+	return err
 }
 
 // count reads a whole number, which languages without integers may write as 7.0.
 func (s *scanner) count(dst *uint64) *MessageError {
 	const want = "a whole number, 0 or more"
-	text, refusal := s.number(want)
+	x, text, refusal := s.number(want)
 	if refusal != nil {
 		return refusal
 	}
-	if allDigits(text) {
-		if n, err := strconv.ParseUint(string(text), 10, 64); err == nil {
-			*dst = n
-			return nil
-		}
+	if x >= 0 && x < 1<<53 && x == math.Trunc(x) {
+		*dst = uint64(x)
+		return nil
 	}
-	x, err := strconv.ParseFloat(string(text), 64)
-	if err != nil || x < 0 || x > 1<<53 || x != math.Trunc(x) {
+	n, err := strconv.ParseUint(string(text), 10, 64)
+	if err != nil {
 		return refuse(ReasonInvalid, "want %s, got %s", want, shorten(text))
 	}
-	*dst = uint64(x)
+	*dst = n
 	return nil
-}
-
-func allDigits(text []byte) bool {
-	for _, c := range text {
-		if c < '0' || c > '9' {
-			return false
-		}
-	}
-	return true
 }
 
 // text reads a string, whose bytes may be the message's own.
 func (s *scanner) text() ([]byte, *MessageError) {
-	if err := s.expect(jx.String, "a string"); err != nil {
+	if err := s.expect(jsonscan.String, "a string"); err != nil {
 		return nil, err
 	}
-	text, err := s.StrBytes()
-	return text, syntaxError(err)
+	text := s.Text()
+	return text, s.fault()
 }
 
 var axisNames = [3]string{"x", "y", "z"}
@@ -174,10 +159,10 @@ var axisNames = [3]string{"x", "y", "z"}
 // vec reads [x, y, z] or {"x": x, "y": y, "z": z}.
 func (s *scanner) vec(dst *r3.Vec) (err *MessageError) {
 	var v [3]float64
-	switch kind := s.Next(); kind {
-	case jx.Array:
+	switch kind := s.Peek(); kind {
+	case jsonscan.Array:
 		err = s.listedAxes(&v)
-	case jx.Object:
+	case jsonscan.Object:
 		err = s.namedAxes(&v)
 	default:
 		err = mismatch(kind, "[x, y, z] or an object with x, y and z")

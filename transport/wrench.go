@@ -35,13 +35,23 @@ type Wrench struct {
 
 	// These say which of the optional fields the message had.
 	HasTorque, HasGravity, HasStamp, HasTime bool
+
+	zeroSeq bool // the message gave a seq of 0
 }
+
+// HasSeq reports whether the message had a seq, which may have been 0.
+func (w Wrench) HasSeq() bool { return w.Seq != 0 || w.zeroSeq }
 
 // Append appends the message to dst, at full precision. It always writes the torque.
 func (w Wrench) Append(dst []byte) []byte {
 	dst = appendVec(append(dst, `{"force":`...), w.Force)
 	dst = appendVec(append(dst, `,"torque":`...), w.Torque)
-	if w.Seq != 0 {
+	return w.appendEnvelope(dst)
+}
+
+// appendEnvelope ends a message with the fields that are not special to a wrench.
+func (w Wrench) appendEnvelope(dst []byte) []byte {
+	if w.HasSeq() {
 		dst = strconv.AppendUint(append(dst, `,"seq":`...), w.Seq, 10)
 	}
 	if w.Frame != "" {

@@ -29,6 +29,11 @@ func Distance(a, b string) int {
 	return int(row[len(b)])
 }
 
+// Within reports whether the Distance is at most slips. It is quick for words of unlike length.
+func Within(a, b string, slips int) bool {
+	return max(len(a)-len(b), len(b)-len(a)) <= slips && Distance(a, b) <= slips
+}
+
 func sameLetter(a, b byte) bool {
 	lower := a | 0x20
 	return a == b || lower == b|0x20 && 'a' <= lower && lower <= 'z'
