@@ -71,7 +71,7 @@ func (c *referenceCase) grasp(tb testing.TB) *Grasp {
 		}
 		for k, limit := range given.TorqueLimits {
 			column := triple{given.Jacobian[0][k], given.Jacobian[1][k], given.Jacobian[2][k]}
-			contact.Joints = append(contact.Joints, Joint{column.vec(), limit})
+			contact.Joints = append(contact.Joints, Joint{Jacobian: column.vec(), TorqueLimit: limit})
 		}
 		contacts = append(contacts, contact)
 	}

@@ -12,6 +12,8 @@ const (
 	MaxContacts = 64
 	// MaxJoints is the most joints that one contact's finger may have.
 	MaxJoints = 24
+	// MaxNamedJoints is the most joints that a grasp's Options may name.
+	MaxNamedJoints = 256
 	// DefaultMaxNormal is the limit on the normal force that NewContact sets, in N.
 	DefaultMaxNormal = 100
 )
@@ -55,10 +57,18 @@ type Joint struct {
 	// velocity in the object frame for a unit joint rate, in m/rad.
 	Jacobian r3.Vec
 	// TorqueLimit bounds the torque's magnitude, in N m. It is positive, and +Inf for no limit.
+	// It applies to this contact alone, and is ignored if the joint has a Name.
 	TorqueLimit float64
+
+	// Name, if set, is that of one of the grasp's Options.Joints, which other contacts may share.
+	Name string
+	// Angular is the pad's angular velocity in the object frame for a unit joint rate.
+	// A Soft contact's torsion reaches the joint through it.
+	Angular r3.Vec
 }
 
 // Torque returns the joint torque, in N m, that makes the fingertip apply force to the object.
+// Contact.JointTorque adds the torsion.
 func (j Joint) Torque(force r3.Vec) float64 { return r3.Dot(j.Jacobian, force) }
 
 // Contact is where and how one finger touches the object. Vectors are in the object frame.
@@ -80,6 +90,22 @@ type Contact struct {
 
 	// Disabled contacts keep their place in the results, with zero force.
 	Disabled bool
+
+	// NormalReserve, in N, is normal force that counts for no friction: the cone becomes
+	// |f_t| ≤ mu (f_n - NormalReserve). It is 0 for a Frictionless contact.
+	NormalReserve float64
+	// EffortWeight multiplies this contact's squared load in the effort. 0 means 1.
+	EffortWeight float64
+}
+
+// JointTorque returns the torque, in N m, that the k'th of c.Joints needs for the contact to apply f.
+func (c *Contact) JointTorque(k int, f Finger) float64 {
+	joint := &c.Joints[k]
+	torque := r3.Dot(joint.Jacobian, f.Force)
+	if f.Torsion != 0 {
+		torque += f.Torsion * r3.Dot(joint.Angular, unit(c.Normal))
+	}
+	return torque
 }
 
 // NewContact returns a Point contact whose normal force lies between 0 and DefaultMaxNormal.

@@ -1,103 +1,126 @@
 package grasp
 
 import (
-	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/graspd/graspd/internal/realtime"
+	"github.com/graspd/graspd/network/realtime"
 )
 
-// Grasp is a checked set of contacts, prepared for solving. It is immutable, and safe to share.
+// Grasp is a checked set of contacts, prepared for solving. Only Update changes it, so it is
+// safe to share while nobody calls that.
 type Grasp struct {
-	contacts       []Contact
-	frictionMargin float64
+	contacts []Contact
+	options  Options
+	revision uint64 // counts the updates
+	// The contacts' Joints lie in one of these, by turns, so that an update may be given its own.
+	joints [2][]Joint
 
-	frames []frame
-	// Torques are taken about centroid and multiplied by perLength, 1/m, so that the problem
-	// is the same wherever the origin is and whatever the object's size.
-	centroid  r3.Vec
-	perLength float64
-	problem   *realtime.Problem
+	program
 }
 
 // New prepares a grasp of 1 to MaxContacts contacts. Forces keep to each contact's friction
 // times 1 - frictionMargin. A value that is unphysical, or a limit that contradicts another,
 // gives a *FieldError; that holds for disabled contacts too.
 func New(contacts []Contact, frictionMargin float64) (*Grasp, error) {
-	if err := validate(contacts, frictionMargin); err != nil {
-		return nil, err
-	}
-	g := &Grasp{contacts: cloneContacts(contacts), frictionMargin: frictionMargin}
-	g.measure()
+	return NewWithOptions(contacts, Options{FrictionMargin: frictionMargin})
+}
 
-	blocks := make([]realtime.Block, 0, len(contacts))
-	for i := range g.contacts {
-		c := &g.contacts[i]
-		f := newFrame(i, c, g.centroid)
-		set, err := realtime.NewSet(f.limits(c, frictionMargin))
-		if err != nil {
-			return nil, &FieldError{i, c.Name, "min_normal",
-				fmt.Sprintf("the finger cannot press with %g N within its torque_limits and its friction cone", c.MinNormal)}
-		}
-		if c.Disabled {
-			continue
-		}
-		block := realtime.Block{Set: set}
-		for k, w := range f.columns(f.arm) {
-			block.Columns[k] = stack(w.Force, r3.Scale(g.perLength, w.Torque))
-		}
-		g.frames, blocks = append(g.frames, f), append(blocks, block)
-	}
-	var err error
-	if g.problem, err = realtime.NewProblem(blocks); err != nil {
-		return nil, &FieldError{Contact: -1, Field: "contacts", Problem: err.Error()}
+// NewWithOptions is New with all of a grasp's settings.
+func NewWithOptions(contacts []Contact, options Options) (*Grasp, error) {
+	g := new(Grasp)
+	if err := g.Update(contacts, options); err != nil {
+		return nil, err
 	}
 	return g, nil
 }
 
-// measure sets the centroid and the length of the enabled contacts.
-func (g *Grasp) measure() {
-	var positions []r3.Vec
-	for _, c := range g.contacts {
-		if !c.Disabled {
-			positions = append(positions, c.Position)
+// Update makes g, in place, the grasp that NewWithOptions would return, or returns that
+// function's error and leaves g as it was. g may be the zero Grasp. A Solver for g follows it,
+// and keeps its warm start.
+//
+// Update allocates only to refuse, or for more contacts or joints than g has had. It is fastest
+// while the names stay the same. No other goroutine may use g meanwhile.
+func (g *Grasp) Update(contacts []Contact, options Options) error {
+	renamed := !g.hasNames(contacts, &options)
+	if err := validate(contacts, &options, renamed); err != nil {
+		return err
+	}
+	if err := g.build(contacts, &options, renamed); err != nil {
+		if g.revision > 0 {
+			_ = g.build(g.contacts, &g.options, renamed) // The same arithmetic has succeeded before.
+		}
+		return err
+	}
+	g.store(contacts, &options)
+	return nil
+}
+
+// hasNames reports whether g's contacts and joints have just these names.
+func (g *Grasp) hasNames(contacts []Contact, options *Options) bool {
+	if len(contacts) != len(g.contacts) || len(options.Joints) != len(g.options.Joints) {
+		return false
+	}
+	for i := range options.Joints {
+		if options.Joints[i].Name != g.options.Joints[i].Name {
+			return false
 		}
 	}
-	g.perLength = 1
-	if len(positions) == 0 {
-		return
+	for i := range contacts {
+		a, b := &contacts[i], &g.contacts[i]
+		if a.Name != b.Name || len(a.Joints) != len(b.Joints) {
+			return false
+		}
+		for k := range a.Joints {
+			if a.Joints[k].Name != b.Joints[k].Name {
+				return false
+			}
+		}
 	}
-	// Summing from the first position makes the centroid of coincident contacts exact.
-	var offset r3.Vec
-	for _, p := range positions {
-		offset = r3.Add(offset, r3.Sub(p, positions[0]))
+	return true
+}
+
+func (g *Grasp) store(contacts []Contact, options *Options) {
+	if count := len(g.jointIndex); cap(g.joints[0]) < count {
+		g.joints = [2][]Joint{make([]Joint, count), make([]Joint, count)}
 	}
-	count := float64(len(positions))
-	g.centroid = r3.Add(positions[0], r3.Scale(1/count, offset))
-	var spread float64
-	for _, p := range positions {
-		spread += r3.Norm2(r3.Sub(p, g.centroid))
+	g.revision++
+	joints := g.joints[g.revision%2]
+	g.contacts = append(g.contacts[:0], contacts...)
+	for i := range g.contacts {
+		if c := &g.contacts[i]; c.Joints != nil {
+			n := copy(joints, c.Joints)
+			c.Joints, joints = joints[:n:n], joints[n:]
+		}
 	}
-	if length := math.Sqrt(spread / count); length >= minPositive {
-		g.perLength = 1 / length
-	}
+	limits := append(g.options.Joints[:0], options.Joints...)
+	g.options = *options
+	g.options.Joints = limits
 }
 
 // Len returns the number of contacts, disabled ones included.
 func (g *Grasp) Len() int { return len(g.contacts) }
 
-// Contact returns the i'th contact without allocating. The caller must not change its Joints.
+// Contact returns the i'th contact without allocating. The caller must not change its Joints,
+// which are valid until the next Update.
 func (g *Grasp) Contact(i int) Contact { return g.contacts[i] }
 
-// Contacts returns a copy of the contacts as they were given to New.
-func (g *Grasp) Contacts() []Contact { return cloneContacts(g.contacts) }
+// Contacts returns a copy of the contacts as they were given.
+func (g *Grasp) Contacts() []Contact {
+	clone := slices.Clone(g.contacts)
+	for i := range clone {
+		clone[i].Joints = slices.Clone(clone[i].Joints)
+	}
+	return clone
+}
+
+// Options returns the options as they were given, without allocating. The caller must not change
+// their Joints, which are valid until the next Update.
+func (g *Grasp) Options() Options { return g.options }
 
 // FrictionMargin returns the share of each contact's friction that is kept in reserve.
-func (g *Grasp) FrictionMargin() float64 { return g.frictionMargin }
+func (g *Grasp) FrictionMargin() float64 { return g.options.FrictionMargin }
 
 // Matrix returns the grasp matrix G, whose six rows are force and then torque about the origin.
 // Each enabled contact has a column for its normal force; with friction, two for its tangential
@@ -107,8 +130,9 @@ func (g *Grasp) Matrix() *mat.Dense {
 	var transposed []float64
 	for i := range g.frames {
 		f := &g.frames[i]
-		for _, w := range f.columns(g.contacts[f.index].Position) {
-			column := stack(w.Force, w.Torque)
+		var columns [4]realtime.Vec6
+		f.columns(&columns, g.contacts[f.index].Position, 1, 1)
+		for _, column := range columns[:f.size] {
 			transposed = append(transposed, column[:]...)
 		}
 	}
@@ -119,16 +143,4 @@ func (g *Grasp) Matrix() *mat.Dense {
 }
 
 // Rank returns the rank of G: how many independent wrenches the contacts can apply, out of six.
-func (g *Grasp) Rank() int { return len(g.problem.Gains()) }
-
-func stack(top, bottom r3.Vec) realtime.Vec6 {
-	return realtime.Vec6{top.X, top.Y, top.Z, bottom.X, bottom.Y, bottom.Z}
-}
-
-func cloneContacts(contacts []Contact) []Contact {
-	clone := slices.Clone(contacts)
-	for i := range clone {
-		clone[i].Joints = slices.Clone(clone[i].Joints)
-	}
-	return clone
-}
+func (g *Grasp) Rank() int { return g.problem.Rank() }

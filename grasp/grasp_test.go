@@ -62,11 +62,11 @@ func TestNewNamesTheFieldThatItRefuses(t *testing.T) {
 		{"torsion_radius", func(c *Contact) { c.Model = Soft }},
 		{"min_normal", func(c *Contact) { c.MinNormal = -1 }},
 		{"min_normal", func(c *Contact) { c.MinNormal, c.MaxNormal, c.Disabled = 2, 1, true }},
-		{"min_normal", func(c *Contact) { c.MinNormal, c.Joints = 2, []Joint{{r3.Vec{X: 0.1}, 0.1}} }},
+		{"min_normal", func(c *Contact) { c.MinNormal, c.Joints = 2, []Joint{{Jacobian: r3.Vec{X: 0.1}, TorqueLimit: 0.1}} }},
 		{"max_normal", func(c *Contact) { c.MaxNormal = math.NaN() }},
 		{"jacobian", func(c *Contact) { c.Joints = make([]Joint, MaxJoints+1) }},
-		{"jacobian", func(c *Contact) { c.Joints = []Joint{{r3.Vec{X: math.NaN()}, 1}} }},
-		{"torque_limits", func(c *Contact) { c.Joints = []Joint{{r3.Vec{X: 1}, 0}} }},
+		{"jacobian", func(c *Contact) { c.Joints = []Joint{{Jacobian: r3.Vec{X: math.NaN()}, TorqueLimit: 1}} }},
+		{"torque_limits", func(c *Contact) { c.Joints = []Joint{{Jacobian: r3.Vec{X: 1}, TorqueLimit: 0}} }},
 	} {
 		contacts := PaperContacts()
 		test.spoil(&contacts[1])
@@ -89,7 +89,7 @@ func TestNewNamesTheFieldThatItRefuses(t *testing.T) {
 
 func TestGraspDoesNotShareItsContacts(t *testing.T) {
 	contacts := PaperContacts()
-	contacts[0].Joints = []Joint{{r3.Vec{X: 1}, 1}}
+	contacts[0].Joints = []Joint{{Jacobian: r3.Vec{X: 1}, TorqueLimit: 1}}
 	g := mustNew(t, contacts, 0)
 	contacts[0].Joints[0].TorqueLimit, g.Contacts()[0].Joints[0].TorqueLimit = 2, 3
 	if got := g.Contact(0).Joints[0].TorqueLimit; got != 1 {

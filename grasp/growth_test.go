@@ -20,7 +20,7 @@ func clusters(count int, strength float64) []Contact {
 		// One weak cluster meets its limits well before the load is lost.
 		limit := strength / float64(count) * []float64{1, 1, 1, 0.1}[i%4]
 		for _, lever := range []r3.Vec{{X: 0.05}, {Y: 0.05}, {Z: 0.05}} {
-			if joint := (Joint{r3.Add(lever, r.vec(0.003)), limit}); strength > 0 {
+			if joint := (Joint{Jacobian: r3.Add(lever, r.vec(0.003)), TorqueLimit: limit}); strength > 0 {
 				contacts[i].Joints = append(contacts[i].Joints, joint)
 			}
 		}

@@ -122,7 +122,7 @@ func (s similarity) contacts(g *Grasp) []Contact {
 		c.Position, c.Normal = r3.Add(r3.Scale(s.length, s.turn.Rotate(c.Position)), s.shift), s.turn.Rotate(c.Normal)
 		c.TorsionRadius, c.MinNormal, c.MaxNormal = s.length*c.TorsionRadius, s.force*c.MinNormal, s.force*c.MaxNormal
 		for k, joint := range c.Joints {
-			c.Joints[k] = Joint{r3.Scale(s.length, s.turn.Rotate(joint.Jacobian)), s.length * s.force * joint.TorqueLimit}
+			c.Joints[k] = Joint{Jacobian: r3.Scale(s.length, s.turn.Rotate(joint.Jacobian)), TorqueLimit: s.length * s.force * joint.TorqueLimit}
 		}
 	}
 	return contacts

@@ -28,7 +28,7 @@ func (r generator) contact(i int) Contact {
 func (r generator) joints(count int) []Joint {
 	joints := make([]Joint, count)
 	for i := range joints {
-		joints[i] = Joint{r.vec(0.05), r.between(0.1, 0.4)}
+		joints[i] = Joint{Jacobian: r.vec(0.05), TorqueLimit: r.between(0.1, 0.4)}
 	}
 	return joints
 }

@@ -8,10 +8,11 @@ type Status int
 const (
 	// Unconverged means that the step budget ran out. The next Solve goes on from there.
 	Unconverged Status = iota
-	// OK means that the forces balance the wrench at the least effort.
+	// OK means that the forces balance the wrench, to within Options.Tolerance, at the least effort.
 	OK
 	// Saturated means that no forces within the limits balance the wrench. These leave the
-	// least ResidualNorm and, among those that do, take the least effort.
+	// least ResidualNorm and, among those that do, take the least effort. It also means
+	// that a preload had to give way; see Options.RelaxPreloads.
 	Saturated
 )
 
@@ -40,8 +41,11 @@ type Result struct {
 	Residual Wrench
 	// ResidualNorm, in N, is hypot(|net force|, |net torque about c|/L), where c is the centroid
 	// of the enabled contacts and L their RMS distance from it, or 1 m if they coincide.
+	// The second term is multiplied by Options.TorqueWeight.
 	ResidualNorm float64
 
 	// Fingers has an entry for each contact, in order.
 	Fingers []Finger
+	// JointTorques, in N m, has an entry for each of Options.Joints: the sum over its contacts.
+	JointTorques []float64
 }

@@ -3,6 +3,7 @@ package grasp
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 )
@@ -12,6 +13,8 @@ const (
 	maxMagnitude = 1e12
 	maxFriction  = 1e3
 	minPositive  = 1e-12
+	// maxWeight keeps a weighted row or column of G well above the size that counts as zero.
+	maxWeight = 1e4
 )
 
 // FieldError reports a value that New refuses.
@@ -32,28 +35,81 @@ func (e *FieldError) Error() string {
 	return fmt.Sprintf("contact %s: %s: %s", e.Name, e.Field, e.Problem)
 }
 
-func validate(contacts []Contact, frictionMargin float64) error {
+// validate checks all values, and with names set also the names.
+func validate(contacts []Contact, options *Options, names bool) error {
 	if n := len(contacts); n < 1 || n > MaxContacts {
 		return &FieldError{Contact: -1, Field: "contacts", Problem: fmt.Sprintf("got %d, want 1 to %d", n, MaxContacts)}
 	}
-	if !(frictionMargin >= 0 && frictionMargin < 1) {
-		return &FieldError{Contact: -1, Field: "friction_margin",
-			Problem: fmt.Sprintf("got %g, want at least 0 and less than 1", frictionMargin)}
+	if field, problem := options.check(names); problem != "" {
+		return &FieldError{Contact: -1, Field: field, Problem: problem}
 	}
-	seen := make(map[string]bool, len(contacts))
 	for i := range contacts {
 		c := &contacts[i]
-		if seen[c.Name] {
-			return &FieldError{i, c.Name, "name", "two contacts have this name"}
+		field, problem := c.checkPlace()
+		if problem == "" {
+			field, problem = c.checkModel()
 		}
-		seen[c.Name] = true
-		for _, check := range []func() (field, problem string){c.checkPlace, c.checkModel, c.checkLimits} {
-			if field, problem := check(); problem != "" {
-				return &FieldError{i, c.Name, field, problem}
-			}
+		if problem == "" {
+			field, problem = c.checkLimits()
+		}
+		if problem == "" && names {
+			field, problem = c.checkNames(contacts[:i], options)
+		}
+		if problem != "" {
+			return &FieldError{i, c.Name, field, problem}
 		}
 	}
 	return nil
+}
+
+func (o *Options) check(names bool) (field, problem string) {
+	switch {
+	case !(o.FrictionMargin >= 0 && o.FrictionMargin < 1):
+		return "friction_margin", fmt.Sprintf("got %g, want at least 0 and less than 1", o.FrictionMargin)
+	case !isWeight(o.TorqueWeight):
+		return "torque_weight", badWeight(o.TorqueWeight)
+	case !(o.Tolerance >= 0 && o.Tolerance <= maxMagnitude):
+		return "tolerance", fmt.Sprintf("got %g, want 0 to %g N", o.Tolerance, maxMagnitude)
+	case len(o.Joints) > MaxNamedJoints:
+		return "joints", fmt.Sprintf("got %d, want at most %d", len(o.Joints), MaxNamedJoints)
+	}
+	for i := range o.Joints {
+		switch joint := &o.Joints[i]; {
+		case joint.Name == "":
+			return "joints", fmt.Sprintf("joint %d has no name", i+1)
+		case names && o.index(joint.Name) < i:
+			return "joints", fmt.Sprintf("two joints are named %q", joint.Name)
+		case !(joint.MinTorque <= 0 && joint.MaxTorque >= 0):
+			return "joints", fmt.Sprintf("joint %q: got a min_torque of %g and a max_torque of %g N m, want 0 to lie between them",
+				joint.Name, joint.MinTorque, joint.MaxTorque)
+		}
+	}
+	return "", ""
+}
+
+func (c *Contact) checkNames(earlier []Contact, options *Options) (field, problem string) {
+	for i := range earlier {
+		if earlier[i].Name == c.Name {
+			return "name", "two contacts have this name"
+		}
+	}
+	for k := range c.Joints {
+		name := c.Joints[k].Name
+		switch {
+		case name == "":
+		case options.index(name) < 0:
+			return "joints", fmt.Sprintf("unknown joint %q: want one of the grasp's joints", name)
+		case slices.ContainsFunc(c.Joints[:k], func(j Joint) bool { return j.Name == name }):
+			return "joints", fmt.Sprintf("joint %q is given twice", name)
+		}
+	}
+	return "", ""
+}
+
+func isWeight(w float64) bool { return w == 0 || w >= 1/maxWeight && w <= maxWeight }
+
+func badWeight(w float64) string {
+	return fmt.Sprintf("got %g, want %g to %g", w, 1/maxWeight, maxWeight)
 }
 
 func (c *Contact) checkPlace() (field, problem string) {
@@ -64,7 +120,7 @@ func (c *Contact) checkPlace() (field, problem string) {
 		return "position", unbounded(c.Position)
 	case !bounded(c.Normal, maxMagnitude):
 		return "normal", unbounded(c.Normal)
-	case r3.Norm(c.Normal) < minPositive:
+	case r3.Norm2(c.Normal) < minPositive*minPositive:
 		return "normal", "it has no length; want a direction into the object"
 	}
 	return "", ""
@@ -94,14 +150,22 @@ func (c *Contact) checkLimits() (field, problem string) {
 		return "max_normal", fmt.Sprintf("got %g, want 0 to %g N", c.MaxNormal, maxMagnitude)
 	case c.MinNormal > c.MaxNormal:
 		return "min_normal", fmt.Sprintf("%g N is above max_normal, %g N", c.MinNormal, c.MaxNormal)
+	case !(c.NormalReserve >= 0 && c.NormalReserve <= c.MaxNormal):
+		return "normal_reserve", fmt.Sprintf("got %g, want 0 to max_normal, %g N", c.NormalReserve, c.MaxNormal)
+	case c.NormalReserve != 0 && c.Model == Frictionless:
+		return "normal_reserve", "a frictionless contact has no friction to keep in reserve: use min_normal"
+	case !isWeight(c.EffortWeight):
+		return "effort_weight", badWeight(c.EffortWeight)
 	case len(c.Joints) > MaxJoints:
 		return "jacobian", fmt.Sprintf("got %d joints, want at most %d", len(c.Joints), MaxJoints)
 	}
-	for i, joint := range c.Joints {
-		if !bounded(joint.Jacobian, maxMagnitude) {
+	for i := range c.Joints {
+		switch joint := &c.Joints[i]; {
+		case !bounded(joint.Jacobian, maxMagnitude):
 			return "jacobian", fmt.Sprintf("joint %d: %s", i+1, unbounded(joint.Jacobian))
-		}
-		if !(joint.TorqueLimit >= minPositive) {
+		case !bounded(joint.Angular, maxMagnitude):
+			return "jacobian", fmt.Sprintf("joint %d: %s", i+1, unbounded(joint.Angular))
+		case !(joint.TorqueLimit >= minPositive) && joint.Name == "":
 			return "torque_limits", fmt.Sprintf("joint %d: got %g, want a positive torque in N m", i+1, joint.TorqueLimit)
 		}
 	}
@@ -110,7 +174,7 @@ func (c *Contact) checkLimits() (field, problem string) {
 
 // bounded reports whether v is finite and no component exceeds limit.
 func bounded(v r3.Vec, limit float64) bool {
-	return math.Abs(v.X) <= limit && math.Abs(v.Y) <= limit && math.Abs(v.Z) <= limit
+	return v.X*v.X+v.Y*v.Y+v.Z*v.Z < limit*limit || math.Abs(v.X) <= limit && math.Abs(v.Y) <= limit && math.Abs(v.Z) <= limit
 }
 
 func unbounded(v r3.Vec) string {

@@ -1,5 +1,7 @@
 package realtime
 
+import "math"
+
 // sym6 is the lower triangle of a symmetric 6×6 matrix, row by row.
 // Its methods are unrolled because the compiler does not do so, and they are most of a step.
 type sym6 [21]float64
@@ -76,4 +78,65 @@ func (h *sym6) solve(dst, b *Vec6) {
 	x1 = x1*h[2] - h[16]*x5 - h[11]*x4 - h[7]*x3 - h[4]*x2
 	x0 = x0*h[0] - h[15]*x5 - h[10]*x4 - h[6]*x3 - h[3]*x2 - h[1]*x1
 	dst[0], dst[1], dst[2], dst[3], dst[4], dst[5] = x0, x1, x2, x3, x4, x5
+}
+
+// addGram adds c cᵀ for each of the first size columns.
+func (h *sym6) addGram(columns *[4]Vec6, size int) {
+	if size != 3 {
+		c := &columns[size-1]
+		if h.addOuter(1, c[0], c[1], c[2], c[3], c[4], c[5]); size == 1 {
+			return
+		}
+	}
+	a, b, c := &columns[0], &columns[1], &columns[2]
+	entry := func(i, j int) float64 { return a[i]*a[j] + b[i]*b[j] + c[i]*c[j] }
+	h[0] += entry(0, 0)
+	h[1], h[2] = h[1]+entry(1, 0), h[2]+entry(1, 1)
+	h[3], h[4], h[5] = h[3]+entry(2, 0), h[4]+entry(2, 1), h[5]+entry(2, 2)
+	h[6], h[7], h[8], h[9] = h[6]+entry(3, 0), h[7]+entry(3, 1), h[8]+entry(3, 2), h[9]+entry(3, 3)
+	h[10], h[11], h[12] = h[10]+entry(4, 0), h[11]+entry(4, 1), h[12]+entry(4, 2)
+	h[13], h[14] = h[13]+entry(4, 3), h[14]+entry(4, 4)
+	h[15], h[16], h[17] = h[15]+entry(5, 0), h[16]+entry(5, 1), h[17]+entry(5, 2)
+	h[18], h[19], h[20] = h[18]+entry(5, 3), h[19]+entry(5, 4), h[20]+entry(5, 5)
+}
+
+// cholesky sets the lower triangles of factor and inverse to L √D and its inverse, for a
+// factorized h. It returns the inverse's squared Frobenius norm.
+func (h *sym6) cholesky(factor, inverse *mat6) (norm2 float64) {
+	s0, s1, s2, s3, s4, s5 := math.Sqrt(h[0]), math.Sqrt(h[2]), math.Sqrt(h[5]), math.Sqrt(h[9]), math.Sqrt(h[14]), math.Sqrt(h[20])
+	r0, r1, r2, r3, r4, r5 := 1/s0, 1/s1, 1/s2, 1/s3, 1/s4, 1/s5
+	f := factor
+	f[0][0] = r0
+	f[1][0], f[1][1] = h[1]*r0, r1
+	f[2][0], f[2][1], f[2][2] = h[3]*r0, h[4]*r1, r2
+	f[3][0], f[3][1], f[3][2], f[3][3] = h[6]*r0, h[7]*r1, h[8]*r2, r3
+	f[4][0], f[4][1], f[4][2], f[4][3], f[4][4] = h[10]*r0, h[11]*r1, h[12]*r2, h[13]*r3, r4
+	f[5][0], f[5][1], f[5][2], f[5][3], f[5][4], f[5][5] = h[15]*r0, h[16]*r1, h[17]*r2, h[18]*r3, h[19]*r4, r5
+
+	// Each row t of the inverse solves t L = (0 … 0 s), from its last entry back.
+	inverse[0][0] = s0
+	t := &inverse[1]
+	t[1], t[0] = s1, -s1*h[1]
+	t = &inverse[2]
+	t[2], t[1] = s2, -s2*h[4]
+	t[0] = -s2*h[3] - t[1]*h[1]
+	t = &inverse[3]
+	t[3], t[2] = s3, -s3*h[8]
+	t[1] = -s3*h[7] - t[2]*h[4]
+	t[0] = -s3*h[6] - t[2]*h[3] - t[1]*h[1]
+	t = &inverse[4]
+	t[4], t[3] = s4, -s4*h[13]
+	t[2] = -s4*h[12] - t[3]*h[8]
+	t[1] = -s4*h[11] - t[3]*h[7] - t[2]*h[4]
+	t[0] = -s4*h[10] - t[3]*h[6] - t[2]*h[3] - t[1]*h[1]
+	t = &inverse[5]
+	t[5], t[4] = s5, -s5*h[19]
+	t[3] = -s5*h[18] - t[4]*h[13]
+	t[2] = -s5*h[17] - t[4]*h[12] - t[3]*h[8]
+	t[1] = -s5*h[16] - t[4]*h[11] - t[3]*h[7] - t[2]*h[4]
+	t[0] = -s5*h[15] - t[4]*h[10] - t[3]*h[6] - t[2]*h[3] - t[1]*h[1]
+	for i := range inverse {
+		norm2 += inverse[i].dot(&inverse[i])
+	}
+	return norm2
 }

@@ -1,8 +1,13 @@
 package realtime
 
-// forecastPoints is the number of past equilibria that a forecast extends: a cubic.
-// A higher degree magnifies their errors more than it gains.
-const forecastPoints = 4
+const (
+	// forecastPoints is the number of past equilibria that a forecast extends: a cubic.
+	// A higher degree magnifies their errors more than it gains.
+	forecastPoints = 4
+	// smoothness is the largest squared share of a change in b that may be unforeseen on a smooth
+	// curve. With more than a tenth unforeseen, a plain Newton step does as well.
+	smoothness = 0.01
+)
 
 // forecast is the recent history of b and of its equilibrium, kept while b moves smoothly.
 type forecast struct {
@@ -30,9 +35,9 @@ func (d *differences) push(v *Vec6, count int) {
 
 func (f *forecast) forget() { f.b.count, f.y.count, f.waiting = 0, 0, false }
 
-// leap notes a new b. If that continues a smooth curve, it takes a step that continues the curve
+// predict notes a new b. If that continues a smooth curve, it takes a step that continues the curve
 // of the equilibria, plus the linear response to what was unforeseen in b, and returns true.
-func (t *Tracker) leap() bool {
+func (t *Tracker) predict() bool {
 	f := &t.forecast
 	if f.waiting || !t.factored {
 		f.forget()
@@ -45,7 +50,7 @@ func (t *Tracker) leap() bool {
 		f.b.push(&t.target, forecastPoints+1)
 	}
 	change, unforeseen := &f.b.rows[1], &f.b.rows[max(curvature, f.y.count)]
-	if f.b.count <= curvature || unforeseen.dot(unforeseen) > 0.01*change.dot(change) {
+	if f.b.count <= curvature || unforeseen.dot(unforeseen) > smoothness*change.dot(change) {
 		f.y.count = 0
 		return false
 	}
@@ -70,7 +75,7 @@ func (t *Tracker) remember() {
 	}
 	// Extending a curve magnifies its errors, so take out what the tolerance has left.
 	var y Vec6
-	t.system.solve(&y, &t.drive)
+	t.system.solve(&y, &t.residual)
 	y.addScaled(1, &t.y)
 	f.y.push(&y, forecastPoints)
 	f.waiting = false
