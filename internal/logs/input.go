@@ -8,8 +8,9 @@ import (
 	"errors"
 	"io"
 	"os"
-	"strings"
+	"slices"
 
+	"github.com/graspd/graspd/internal/logs/bag"
 	"github.com/graspd/graspd/internal/logs/entry"
 	"github.com/graspd/graspd/internal/logs/recording"
 	"github.com/graspd/graspd/internal/logs/textlog"
@@ -24,26 +25,20 @@ type Input struct {
 	Idle    func()
 	Advance func(bytes int)
 
-	ctx    context.Context
-	folder string
-	stream *bufio.Reader
-	lines  *textfile.Lines
-
-	sniffed bool
-	format  *binaryFormat
+	ctx      context.Context
+	path     string // empty unless the input can be opened again by it
+	isFolder bool
+	format   format
+	stream   *bufio.Reader
+	lines    *textfile.Lines
+	bag      *bag.Reader
 }
 
 // NewInput reads nothing yet. The source may be an open folder. Once ctx ends, reads return its error.
 func NewInput(ctx context.Context, source io.Reader) *Input {
 	in := &Input{Size: -1, Idle: func() {}, Advance: func(int) {}, ctx: ctx}
 	if f, ok := source.(*os.File); ok {
-		switch info, err := f.Stat(); {
-		case err != nil:
-		case info.IsDir():
-			in.folder, in.Size = f.Name(), 0
-		case info.Mode().IsRegular():
-			in.Size = info.Size()
-		}
+		in.examine(f)
 	}
 	if in.Size < 0 {
 		source = cancellable(ctx, source)
@@ -51,6 +46,24 @@ func NewInput(ctx context.Context, source io.Reader) *Input {
 	in.stream = bufio.NewReader(watched{source, in})
 	in.lines = textfile.NewLines(in.stream)
 	return in
+}
+
+func (in *Input) examine(f *os.File) {
+	info, err := f.Stat()
+	if err != nil || !info.IsDir() && !info.Mode().IsRegular() {
+		return
+	}
+	in.Size = info.Size()
+	if named, err := os.Stat(f.Name()); err == nil && f != os.Stdin && os.SameFile(info, named) {
+		in.path = f.Name()
+	}
+	if info.IsDir() {
+		in.isFolder, in.format, in.Size = true, bagFile, 0
+		files, _ := bag.Folder(in.path, func(string) {}) // Open says what is wrong
+		for _, file := range files {
+			in.Size += file.Size
+		}
+	}
 }
 
 // cancellable lets another goroutine do the waiting, since a read from a pipe cannot be cancelled.
@@ -78,7 +91,7 @@ func (w watched) Read(p []byte) (int, error) {
 
 // Recording returns the input's lines, if it is a recording of the daemon.
 func (in *Input) Recording() (lines *textfile.Lines, ok bool) {
-	if in.folder != "" || in.sniff() != nil {
+	if in.sniff() != text {
 		return nil, false
 	}
 	// An editor may have left a blank line or a comment at the top.
@@ -92,52 +105,74 @@ func (in *Input) Recording() (lines *textfile.Lines, ok bool) {
 }
 
 // Open reads the start of a log that is no recording, far enough to settle how to read it.
-func (in *Input) Open(opts Options) (entry.Reader, error) {
+func (in *Input) Open(opts Options) (r entry.Reader, err error) {
 	if err := opts.Check(); err != nil {
 		return nil, err
 	}
-	if in.folder != "" {
-		return nil, errors.New("this is a folder: give a file in it")
+	if len(opts.Joints) == 0 && (opts.Hold != nil || opts.JointTopic != "") {
+		return nil, errors.New("--hold and --joints are for a hand: give a --config that has one")
 	}
-	if f := in.sniff(); f != nil {
-		return nil, errors.New("this is " + f.advice)
+	if opts.Warn == nil {
+		opts.Warn = func(string) {}
 	}
-	opts.Live = in.Size < 0
-	r, err := textlog.NewReader(in.lines, opts.Options)
+	switch in.sniff() {
+	case text:
+		r, err = in.openText(&opts)
+	case bagFile:
+		r, err = in.openBag(&opts)
+	default:
+		err = errors.New(refusals[in.format])
+	}
 	if err != nil {
 		return nil, err
+	}
+	if opts.Hold != nil {
+		r = &holding{Reader: r, request: opts.Hold, joints: opts.Joints, unknown: slices.Clone(opts.Joints)}
 	}
 	return r, nil
 }
 
-// Close frees what Open took. It leaves the source open.
-func (in *Input) Close() {}
-
-// binaryFormat is a kind of file that is no text.
-type binaryFormat struct{ magic, advice string }
-
-var binaryFormats = []binaryFormat{
-	{"#ROSBAG", "a ROS 1 bag: export the topic with rostopic echo -b FILE -p TOPIC"},
-	{"\x89MCAP", "an MCAP file: play it, and export the topic with ros2 topic echo --csv TOPIC"},
-	{"SQLite format", "a database, such as a ROS 2 bag: play it, and export the topic with ros2 topic echo --csv TOPIC"},
-	{"PK\x03\x04", "a spreadsheet or a zip file: save the table as CSV"},
-	{"\xD0\xCF\x11\xE0", "a spreadsheet: save the table as CSV"},
-	{"\x1F\x8B", "compressed: pipe it in with gzip -dc FILE | graspd replay -"},
-}
-
-// sniff returns nil for a text. It waits for a byte only while those before it start some magic
-// number, and so never beyond a line's end, where a live source may be waiting for an answer.
-func (in *Input) sniff() *binaryFormat {
-	for n := 1; !in.sniffed; n++ {
-		head, err := in.stream.Peek(n)
-		in.sniffed = true
-		for i, f := range binaryFormats {
-			if f.magic == string(head) {
-				in.format = &binaryFormats[i]
-			} else if err == nil && strings.HasPrefix(f.magic, string(head)) {
-				in.sniffed = false
-			}
-		}
+func (in *Input) sniff() format {
+	if in.format == unsniffed {
+		in.format = sniff(in.stream)
 	}
 	return in.format
+}
+
+func (in *Input) openText(opts *Options) (entry.Reader, error) {
+	opts.Live = in.Size < 0
+	r, err := textlog.NewReader(in.lines, opts.Options)
+	if err != nil || opts.Range == (entry.Range{}) {
+		return r, err
+	}
+	return &ranged{Reader: r, span: opts.Range, live: opts.Live}, nil
+}
+
+func (in *Input) openBag(opts *Options) (_ entry.Reader, err error) {
+	if err := opts.checkForBag(); err != nil {
+		return nil, err
+	}
+	files := []bag.File{{Path: in.path, Size: in.Size}}
+	switch {
+	case in.isFolder:
+		if files, err = bag.Folder(in.path, opts.Warn); err != nil {
+			return nil, err
+		}
+	case in.path == "":
+		files[0] = bag.File{Stream: in.stream}
+	}
+	in.bag, err = bag.Open(in.ctx, files, bag.Options{
+		Sensor: opts.Sensor, JointTopic: opts.JointTopic, Joints: opts.Joints, Range: opts.Range, Warn: opts.Warn, Advance: in.Advance,
+	})
+	if err == nil && len(opts.Joints) > 0 && opts.Hold == nil {
+		err = errors.New(`a bag does not say when or how the hand held: give the request, as in --hold '{"normals": {...}}'`)
+	}
+	return in.bag, err
+}
+
+// Close frees what Open took. It leaves the source open.
+func (in *Input) Close() {
+	if in.bag != nil {
+		in.bag.Close()
+	}
 }

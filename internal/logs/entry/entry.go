@@ -62,9 +62,10 @@ type Entry struct {
 	Time    time.Duration
 	HasTime bool
 
-	Wrench transport.Wrench // in N and N m, unless the log is in counts
+	Wrench transport.Wrench      // in N and N m, unless the log is in counts
+	Joints *transport.JointState // by the hand's commanded joints
 	// Request is the JSON that the daemon would get on the request's subject.
-	// For a wrench that has contacts, it is the whole message. Otherwise it is nil.
+	// For a wrench it is the list of contacts that came with it, or nil.
 	Request []byte
 }
 

@@ -7,11 +7,16 @@ import (
 )
 
 // String says how the log is being read.
-func (r *Log) String() string {
-	if r.sensor == nil {
-		return r.source.String()
-	}
+func (r *Reader) String() string {
 	parts := []string{r.source.String()}
+	if r.joints != nil {
+		parts = append(parts, "joint states")
+	} else if r.metJoints && len(r.opts.Joints) == 0 {
+		parts = append(parts, "joint states, which are passed over without a --config that has a hand")
+	}
+	if r.sensor == nil {
+		return strings.Join(parts, "; ")
+	}
 	if r.marks.commas > r.marks.points {
 		parts[0] += ", with decimal commas"
 	}

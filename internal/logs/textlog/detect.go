@@ -30,15 +30,6 @@ var (
 	yamlWrench = regexp.MustCompile(`(?i)^[\s-]*(force|wrench):\s*($|[{\[])`)
 )
 
-var binaryFormats = []struct{ magic, advice string }{
-	{"#ROSBAG", "a ROS 1 bag: export the topic with rostopic echo -b FILE -p TOPIC"},
-	{"‰MCAP", "an MCAP file: play it, and export the topic with ros2 topic echo --csv TOPIC"},
-	{"SQLite format", "a database, such as a ROS 2 bag: play it, and export the topic with ros2 topic echo --csv TOPIC"},
-	{"PK\x03\x04", "a spreadsheet or a zip file: save the table as CSV"},
-	{"ÐÏ\x11à", "a spreadsheet: save the table as CSV"},
-	{"\x1f‹", "compressed: pipe it in with gzip -dc FILE | graspd replay -"},
-}
-
 // preview is the start of a log, not yet consumed.
 type preview struct {
 	lines *textfile.Lines
@@ -72,11 +63,6 @@ func (p *preview) skip(n int) {
 func detect(lines *textfile.Lines, opts *Options) (source, error) {
 	p := &preview{lines: lines}
 	first, _ := p.line(0)
-	for _, format := range binaryFormats {
-		if strings.HasPrefix(first, format.magic) {
-			return nil, errors.New("this is " + format.advice)
-		}
-	}
 	scan, objects, empty := tableScan{preview: p, opts: opts, names: -1, data: -1}, 0, true
 	for i := 0; objects < sampleRows; i++ {
 		line, ok := p.line(i)

@@ -46,17 +46,28 @@ func (s *jsonSource) next(r *record) error {
 		}
 		*r = s.record(s.lines.Number())
 		r.message = line
-		if s.kind == entry.Contacts {
-			s.body = []byte(line) // with any ramp or object
-		}
-		// A wrench may bring contacts with it. Any other such key beside a wrench is the sender's own.
-		if !r.isDaemons() && len(r.header.sensors) == 0 {
-			r.kind, r.request = s.kind, s.body
-		} else if s.kind == entry.Contacts {
-			r.request = s.body
+		if err := s.classify(r); err != nil {
+			return entry.Line(r.line).Bad(err)
 		}
 		return nil
 	}
+}
+
+// classify tells a request or a joint state from a wrench.
+func (s *jsonSource) classify(r *record) error {
+	if s.kind == entry.Contacts {
+		s.body = []byte(r.message) // with any ramp or object
+	}
+	isWrench := len(r.header.sensors) > 0 || r.isDaemons()
+	switch {
+	case r.header.hasJoints() && (!isWrench || len(s.opts.Joints) > 0):
+		r.kind = entry.Joints
+	case !isWrench:
+		r.kind, r.request = s.kind, s.body
+	case s.kind == entry.Contacts && !r.isDaemons():
+		return errors.New(`contacts go with a wrench only in the daemon's form, which has "force"`)
+	}
+	return nil
 }
 
 // pythonNumbers are what Python's json module writes for a number that JSON cannot hold.
@@ -102,7 +113,7 @@ func (s *jsonSource) value(depth int) error {
 	switch d := &s.decoder; d.Next() {
 	case jx.Object:
 		return d.ObjBytes(func(_ *jx.Decoder, key []byte) error {
-			if kind, ok := entry.RequestNamed(string(key)); ok && depth == 0 && isBody(kind, d.Next()) {
+			if kind, ok := entry.RequestNamed(string(key)); ok && (depth == 0 || kind == entry.Contacts && string(s.path) == "msg") && isBody(kind, d.Next()) {
 				return s.request(kind)
 			}
 			defer s.leave(s.enter(string(key)))
@@ -154,20 +165,24 @@ func (r *record) isDaemons() bool {
 	})
 }
 
-// decode holds such a message to the daemon's own rules, which also gives its gravity. A log may
-// be freer in two ways: how it writes the time, and what it calls a torque that was found anyway.
-func (r *record) decode(msg *transport.Wrench, torqueFound bool) error {
-	decoded := transport.Wrench{Frame: msg.Frame, Topic: msg.Topic}
-	err := decoded.Decode([]byte(r.message))
-	if err == nil {
-		msg.Seq, msg.Frame, msg.Gravity, msg.HasGravity = decoded.Seq, decoded.Frame, decoded.Gravity, decoded.HasGravity
-		msg.Stamp, msg.HasStamp = decoded.Stamp, decoded.HasStamp
+// decode holds such a message to the daemon's own rules, which also gives its gravity and contacts. A log
+// may be freer in two ways: how it writes the time, and what it calls a torque that was found anyway.
+func (r *record) decode(e *entry.Entry) error {
+	msg := &e.Wrench
+	decoded := transport.Wrench{Frame: msg.Frame}
+	contacts, err := decoded.DecodeContacts([]byte(r.message))
+	refusal, _ := errors.AsType[*transport.MessageError](err)
+	if refusal != nil && refusal.Reason == transport.ReasonUnknown && msg.HasTorque {
+		if again, againErr := decoded.DecodeContacts([]byte(`{"torque":[0,0,0],` + r.message[1:])); againErr == nil {
+			contacts, err = again, nil
+		}
+	}
+	if refusal != nil && refusal.Field == "time" && !strings.Contains(r.message, `"gravity"`) && !strings.Contains(r.message, `"contacts"`) {
 		return nil
 	}
-	var refusal *transport.MessageError
-	if errors.As(err, &refusal) && !strings.Contains(r.message, `"gravity"`) &&
-		(refusal.Field == "time" || torqueFound && strings.HasSuffix(refusal.Problem, `did you mean "torque"?`)) {
-		return nil
+	if err == nil {
+		msg.Seq, msg.Frame, msg.Stamp, msg.HasStamp = decoded.Seq, decoded.Frame, decoded.Stamp, decoded.HasStamp
+		msg.Gravity, msg.HasGravity, e.Request = decoded.Gravity, decoded.HasGravity, contacts
 	}
 	return err
 }

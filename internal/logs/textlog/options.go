@@ -5,10 +5,11 @@ import (
 	"strings"
 )
 
-// Options settle what a log leaves open. The first seven are the flags of graspd replay,
+// Options settle what a log leaves open. The first eight are the flags of graspd replay,
 // which errors name.
 type Options struct {
 	Sensor     string   // which of several to read
+	JointTopic string   // likewise, of joint states
 	Columns    []string // fx, fy, fz and optionally tx, ty, tz, by name or by number from 1
 	Time       string   // the time's column, likewise, or "none"
 	ForceUnit  string

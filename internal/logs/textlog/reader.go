@@ -18,8 +18,8 @@ import (
 	"github.com/graspd/graspd/transport"
 )
 
-// Log is the entry.Reader of a text.
-type Log struct {
+// Reader is the entry.Reader of a text.
+type Reader struct {
 	opts   *Options
 	source source
 	ahead  []pending // read to settle the layout, and not yet given out
@@ -32,6 +32,10 @@ type Log struct {
 	record record
 	places fixedPlaces
 
+	joints      *transport.JointDecoder
+	jointTopics names
+	metJoints   bool
+
 	others         int
 	warnedOfTorque bool
 }
@@ -43,7 +47,7 @@ type pending struct {
 }
 
 // NewReader reads the start of a log, far enough to settle how to read it.
-func NewReader(lines *textfile.Lines, opts Options) (*Log, error) {
+func NewReader(lines *textfile.Lines, opts Options) (*Reader, error) {
 	if err := opts.Check(); err != nil {
 		return nil, err
 	}
@@ -51,7 +55,7 @@ func NewReader(lines *textfile.Lines, opts Options) (*Log, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Log{opts: &opts, source: source, marks: decimals{given: opts.decimalMark()}, choice: choice{opts: &opts}}
+	r := &Reader{opts: &opts, source: source, marks: decimals{given: opts.decimalMark()}, choice: choice{opts: &opts}}
 	if t, ok := source.(*table); ok && t.sep == semicolon {
 		r.marks.semicolons = true
 	}
@@ -64,7 +68,7 @@ func NewReader(lines *textfile.Lines, opts Options) (*Log, error) {
 }
 
 // survey goes through the look-ahead, so that most doubts show before there is any output.
-func (r *Log) survey() error {
+func (r *Reader) survey() error {
 	var sample []*record
 	for i := range r.ahead {
 		p := &r.ahead[i]
@@ -91,7 +95,7 @@ func (r *Log) survey() error {
 	return nil
 }
 
-func (r *Log) lookAhead() {
+func (r *Reader) lookAhead() {
 	for bytes := 0; len(r.ahead) < aheadLines && bytes < aheadBytes && !r.hasSeenEnough(); {
 		var p pending
 		p.err = r.source.next(&p.record)
@@ -112,7 +116,7 @@ func (r *Log) lookAhead() {
 }
 
 // hasSeenEnough keeps the look-ahead short on a live source, which may be waiting for an answer.
-func (r *Log) hasSeenEnough() bool {
+func (r *Reader) hasSeenEnough() bool {
 	if !r.opts.Live || len(r.ahead) == 0 {
 		return false
 	}
@@ -121,13 +125,13 @@ func (r *Log) hasSeenEnough() bool {
 }
 
 // standsAlone reports whether a record can be read without seeing any other.
-func (r *Log) standsAlone(rec *record) bool {
+func (r *Reader) standsAlone(rec *record) bool {
 	clocks := rec.header.clocks(rec.header.sensors[0])
 	return rec.isDaemons() && r.opts.Sensor == "" && r.opts.Time == "" && (len(clocks) == 0 || clocks[0].title == "time")
 }
 
 // settle fixes the layout by the first records that have a wrench.
-func (r *Log) settle(sample []*record) (err error) {
+func (r *Reader) settle(sample []*record) (err error) {
 	r.header = sample[0].header
 	r.sensor, _ = r.choice.pick(sample[0]) // it was picked before
 	if r.clock, err = chooseClock(sample, r.sensor, &r.marks, r.opts); err != nil {
@@ -140,14 +144,14 @@ func (r *Log) settle(sample []*record) (err error) {
 }
 
 // sensorOf returns the sensor to read in a record, or nil if the record is about something else.
-func (r *Log) sensorOf(rec *record) (*sensor, error) {
+func (r *Reader) sensorOf(rec *record) (*sensor, error) {
 	h := rec.header
 	if len(h.sensors) == 0 {
 		if cell := slices.Index(h.titles, "topic"); cell >= 0 && r.isOtherTopic(rec.cells[cell], h) || rec.isNotice() {
 			return nil, nil
 		}
 		if rec.isDaemons() {
-			if err := rec.decode(new(transport.Wrench), false); err != nil {
+			if err := rec.decode(new(entry.Entry)); err != nil {
 				return nil, err
 			}
 		}
@@ -172,12 +176,12 @@ func (r *Log) sensorOf(rec *record) (*sensor, error) {
 	return s, nil
 }
 
-func (r *Log) isTable() bool {
+func (r *Reader) isTable() bool {
 	_, ok := r.source.(*table)
 	return ok
 }
 
-func (r *Log) isOtherTopic(topic string, h *header) bool {
+func (r *Reader) isOtherTopic(topic string, h *header) bool {
 	if mine := r.choice.first.topic; mine != "" {
 		return topic != mine
 	}
@@ -185,7 +189,7 @@ func (r *Log) isOtherTopic(topic string, h *header) bool {
 }
 
 // Next implements entry.Reader.
-func (r *Log) Next(row *entry.Entry) error {
+func (r *Reader) Next(e *entry.Entry) error {
 	for {
 		var err error
 		if len(r.ahead) > 0 {
@@ -200,36 +204,47 @@ func (r *Log) Next(row *entry.Entry) error {
 			return err
 		}
 		rec := &r.record
-		if rec.kind != entry.Wrench {
-			*row = entry.Entry{Kind: rec.kind, Place: entry.Line(rec.line), Request: rec.request}
-			return nil
-		}
-		s, err := r.sensorOf(rec)
-		if err == nil && s == nil {
-			r.others++
-			continue
-		}
-		if err == nil && r.sensor == nil {
+		ok, err := r.convert(e, rec)
+		switch {
+		case errors.Is(err, errUnsettled):
 			if err := r.settleLate(); err != nil {
 				return err
 			}
-			continue
-		}
-		if err == nil {
-			err = r.read(row, rec, s)
-		}
-		if errors.As(err, new(settleError)) {
+		case errors.As(err, new(settleError)):
 			return fmt.Errorf("line %d: %w", rec.line, err)
-		}
-		if err != nil {
+		case err != nil:
 			return entry.Line(rec.line).Bad(err)
+		case ok:
+			return nil
+		default:
+			r.others++
 		}
-		return nil
 	}
 }
 
-// settleLate is for a log whose first wrench lies beyond the look-ahead. It puts that record back.
-func (r *Log) settleLate() error {
+var errUnsettled = errors.New("the first wrench lies beyond the look-ahead")
+
+// convert reports whether a record is an entry, and not about something else.
+func (r *Reader) convert(e *entry.Entry, rec *record) (ok bool, err error) {
+	switch {
+	case rec.kind == entry.Joints:
+		return r.readJoints(e, rec)
+	case rec.kind.IsRequest():
+		*e = entry.Entry{Kind: rec.kind, Place: entry.Line(rec.line), Request: rec.request}
+		return true, nil
+	}
+	s, err := r.sensorOf(rec)
+	switch {
+	case s == nil || err != nil:
+		return false, err
+	case r.sensor == nil:
+		return false, errUnsettled
+	}
+	return true, r.read(e, rec, s)
+}
+
+// settleLate puts the present record back, and looks ahead from there.
+func (r *Reader) settleLate() error {
 	first := pending{record: r.record}
 	first.cells = slices.Clone(first.cells)
 	r.ahead = slices.Insert(r.ahead, 0, first)
@@ -237,7 +252,7 @@ func (r *Log) settleLate() error {
 	return r.survey()
 }
 
-func (r *Log) read(row *entry.Entry, rec *record, s *sensor) (err error) {
+func (r *Reader) read(row *entry.Entry, rec *record, s *sensor) (err error) {
 	var w [6]float64
 	for i, cell := range s.cells {
 		x, err := r.marks.parse(rec.cell(cell))
@@ -253,12 +268,11 @@ func (r *Log) read(row *entry.Entry, rec *record, s *sensor) (err error) {
 		Force: r3.Vec{X: w[0], Y: w[1], Z: w[2]}, Torque: r3.Vec{X: w[3], Y: w[4], Z: w[5]},
 		HasTorque: len(s.cells) == 6, Frame: rec.origin(s).frame,
 	}}
-	row.Request = rec.request
 	if s.seq >= 0 {
 		row.Wrench.Seq, _ = strconv.ParseUint(rec.cell(s.seq), 10, 64) // it changes no force
 	}
 	if rec.isDaemons() && len(r.opts.Columns) == 0 {
-		if err := rec.decode(&row.Wrench, row.Wrench.HasTorque); err != nil {
+		if err := rec.decode(row); err != nil {
 			return err
 		}
 	}
@@ -279,4 +293,4 @@ func (r *Log) read(row *entry.Entry, rec *record, s *sensor) (err error) {
 }
 
 // Others counts the rows so far that were another sensor's or topic's, or had no reading.
-func (r *Log) Others() int { return r.others }
+func (r *Reader) Others() int { return r.others }

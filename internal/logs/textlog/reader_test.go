@@ -14,12 +14,13 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/graspd/graspd/internal/logs/entry"
 	"github.com/graspd/graspd/internal/text/textfile"
 )
 
 // reading is all that a Reader makes of a text.
 type reading struct {
-	rows     []Row
+	rows     []entry.Entry
 	skipped  []int // lines
 	causes   []string
 	warnings []string
@@ -29,16 +30,16 @@ type reading struct {
 
 func read(text string, opts Options) (got reading) {
 	opts.Warn = func(w string) { got.warnings = append(got.warnings, w) }
-	r, err := Open(textfile.NewLines(strings.NewReader(text)), opts)
+	r, err := NewReader(textfile.NewLines(strings.NewReader(text)), opts)
 	for err == nil {
 		var (
-			row Row
-			bad *textfile.LineError
+			row entry.Entry
+			bad *entry.Error
 		)
 		if err = r.Next(&row); err == nil {
 			got.rows = append(got.rows, row)
 		} else if errors.As(err, &bad) {
-			got.skipped, got.causes, err = append(got.skipped, bad.Line), append(got.causes, bad.Error()), nil
+			got.skipped, got.causes, err = append(got.skipped, bad.Place.Number), append(got.causes, bad.Error()), nil
 		}
 	}
 	if errors.Is(err, io.EOF) {
@@ -48,7 +49,7 @@ func read(text string, opts Options) (got reading) {
 	return got
 }
 
-func numbersOf(row Row) [6]float64 {
+func numbersOf(row entry.Entry) [6]float64 {
 	f, t := row.Wrench.Force, row.Wrench.Torque
 	return [6]float64{f.X, f.Y, f.Z, t.X, t.Y, t.Z}
 }
@@ -239,10 +240,6 @@ func TestWhatCannotBeReadNamesItsCause(t *testing.T) {
 	for text, causes := range map[string][]string{
 		"":                          {"empty"},
 		"Dear Ann,\nhello.\n":       {"no usable row", "Dear Ann"},
-		"#ROSBAG V2.0\nE":           {"rostopic echo -b"},
-		"\x89MCAP0\r\n":             {"MCAP"},
-		"PK\x03\x04\x14":            {"save the table as CSV"},
-		"\x1f\x8b\x08":              {"gzip -dc"},
 		"{\n  \"force\": [\n":       {"jq -c"},
 		"a,b,c,d,e,f\n" + row:       {`"a", "b"`, "--columns"},
 		"x,y,z,rx,ry,rz\n" + row:    {`"rz"`, "--columns"},
@@ -367,10 +364,10 @@ func FuzzRead(f *testing.F) {
 		got := read(text, opts)
 		last := 0
 		for _, row := range got.rows {
-			if w := numbersOf(row); row.Line <= last || slices.ContainsFunc(w[:], math.IsNaN) {
-				t.Fatalf("line %d after line %d: %v", row.Line, last, w)
+			if w := numbersOf(row); row.Place.Number <= last || slices.ContainsFunc(w[:], math.IsNaN) {
+				t.Fatalf("line %d after line %d: %v", row.Place.Number, last, w)
 			}
-			last = row.Line
+			last = row.Place.Number
 		}
 	})
 }

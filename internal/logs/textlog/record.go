@@ -63,7 +63,7 @@ func (f *fixedPlaces) observe(cell string) {
 func (f *fixedPlaces) isFixed() bool { return f.rows > 1 && !f.varies && f.padded }
 
 // checkEnd looks for a cut that leaves a record readable: after its force, or inside its last number.
-func (r *Log) checkEnd(rec *record, s *sensor) error {
+func (r *Reader) checkEnd(rec *record, s *sensor) error {
 	if rec.message != "" {
 		return nil
 	}
