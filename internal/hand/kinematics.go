@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/graspd/graspd/grasp"
 )
 
 // body is a joint that moves, with the links that are fixed to its child.
@@ -80,6 +82,24 @@ func (k *kinematics) place(q []float64) {
 
 // center returns the centre of the i'th tip.
 func (k *kinematics) center(i int) r3.Vec { return k.poses[k.tips[i].body].Apply(k.tips[i].center) }
+
+// jacobian stores in dst, for each joint of the i'th tip, the velocity of the tip's material
+// point that is now at point, and its angular velocity, for a unit joint rate.
+func (k *kinematics) jacobian(dst []grasp.Joint, i int, point r3.Vec) {
+	for c := range dst {
+		dst[c].Jacobian, dst[c].Angular = r3.Vec{}, r3.Vec{}
+	}
+	for _, entry := range k.tips[i].chain {
+		b, p, column := &k.bodies[entry.body], &k.poses[entry.body], &dst[entry.column]
+		axis := r3.Scale(b.multiplier, p.Z)
+		if b.slides {
+			column.Jacobian = r3.Add(column.Jacobian, axis)
+			continue
+		}
+		column.Jacobian = r3.Add(column.Jacobian, r3.Cross(axis, r3.Sub(point, p.Position)))
+		column.Angular = r3.Add(column.Angular, axis)
+	}
+}
 
 // gravityTorques stores in dst the joint torques that hold the links up against gravity.
 func (k *kinematics) gravityTorques(dst []float64, gravity r3.Vec) {
