@@ -107,7 +107,7 @@ func FuzzUpdateGrasp(f *testing.F) {
 	f.Fuzz(func(t *testing.T, message string) {
 		for _, read := range []func(*grasp.Grasp, []byte) (*grasp.Grasp, error){UpdateGrasp, RequestGrasp} {
 			if g, err := read(setup.Grasp, []byte(message)); err == nil {
-				checkSetupSurvivesJSON(t, Setup{g, setup.Sensor, setup.Object})
+				checkSetupSurvivesJSON(t, Setup{Grasp: g, Sensor: setup.Sensor, Object: setup.Object})
 			}
 		}
 	})

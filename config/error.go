@@ -1,8 +1,9 @@
 package config
 
 import (
-	"fmt"
-	"strings"
+	"errors"
+
+	"github.com/graspd/graspd/internal/text/document"
 )
 
 // Error is a fault in a configuration, or in a message that changes one.
@@ -13,16 +14,11 @@ type Error struct {
 	Problem string
 }
 
-func (e *Error) Error() string {
-	var parts []string
-	if e.Source != "" {
-		parts = append(parts, e.Source)
+func (e *Error) Error() string { return (*document.Error)(e).Error() }
+
+// export gives the fault that an exported function returns its exported type.
+func export(err *error) {
+	if fault, ok := errors.AsType[*document.Error](*err); ok {
+		*err = (*Error)(fault)
 	}
-	if e.Line > 0 {
-		parts = append(parts, fmt.Sprintf("line %d", e.Line))
-	}
-	if e.Key != "" {
-		parts = append(parts, e.Key)
-	}
-	return strings.Join(append(parts, e.Problem), ": ")
 }

@@ -1,12 +1,9 @@
 package config
 
 import (
-	"math"
+	"fmt"
 	"slices"
 	"strings"
-
-	"gonum.org/v1/gonum/num/quat"
-	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/graspd/graspd/grasp"
 )
@@ -19,32 +16,35 @@ const (
 // setting is one key of a configuration.
 type setting struct {
 	key      string
-	flag     string // the flag that sets it, if any
-	fileOnly bool   // not a scalar, so it has no variable
-	read     func(c *Config, v value) error
+	flag     string                        // the flag that sets it, if any
+	fileOnly bool                          // not a scalar, so it has no variable
+	read     func(d *draft, v value) error // nil if it is ignored, or read at the end
 }
 
-// settings lists every key. It is a function because reading a key may consult the list, for a hint.
-func settings() []setting {
-	return slices.Concat(loopSettings(), natsSettings(), setupSettings())
+// settings lists every key. init fills it, because reading a key may consult the list for a hint.
+var settings []setting
+
+func init() {
+	forEditors := []setting{{key: "$schema", fileOnly: true}}
+	settings = slices.Concat(loopSettings(), natsSettings(), setupSettings(), handSettings(), forEditors)
 }
 
 func loopSettings() []setting {
 	return []setting{
-		{key: "rate_hz", flag: "rate", read: func(c *Config, v value) error { return v.between(&c.RateHz, 1, 10000) }},
+		{key: "rate_hz", flag: "rate", read: func(d *draft, v value) error { return between(v, &d.RateHz, 1, 10000) }},
+		{key: "trigger", flag: "trigger", read: readTrigger},
 		{key: "network", flag: "network", read: readNetwork},
-		{key: "max_steps", flag: "max-steps", read: func(c *Config, v value) error { return whole(v, &c.Solver.MaxSteps, 1, 1e6) }},
-		{key: "stale_after", flag: "stale-after", read: func(c *Config, v value) error { return v.duration(&c.StaleAfter) }},
-		{key: "log_level", flag: "log-level", read: func(c *Config, v value) error {
-			return v.oneOf(&c.LogLevel, "trace", "debug", "info", "warn", "error")
-		}},
+		{key: "max_steps", flag: "max-steps", read: func(d *draft, v value) error { return whole(v, &d.Solver.MaxSteps, 1, 1e6) }},
+		{key: "stale_after", flag: "stale-after", read: func(d *draft, v value) error { return duration(v, &d.StaleAfter) }},
+		{key: "log_level", flag: "log-level", read: readLogLevel},
 		{key: "metrics", flag: "metrics", read: readMetrics},
-		{key: "record.path", flag: "record", read: func(c *Config, v value) error { return v.text(&c.Record.Path) }},
-		{key: "record.max_bytes", read: func(c *Config, v value) error { return whole(v, &c.Record.MaxBytes, 1<<10, 1e15) }},
-		{key: "record.max_files", read: func(c *Config, v value) error { return whole(v, &c.Record.MaxFiles, 1, 1e6) }},
-		{key: "realtime.priority", read: func(c *Config, v value) error { return whole(v, &c.Realtime.Priority, 0, 99) }},
-		{key: "realtime.cpu", read: func(c *Config, v value) error { return whole(v, &c.Realtime.CPU, -1, 1023) }},
-		{key: "realtime.lock_memory", read: func(c *Config, v value) error { return v.boolean(&c.Realtime.LockMemory) }},
+		{key: "state", flag: "state", read: func(d *draft, v value) error { return text(v, &d.State) }},
+		{key: "record.path", flag: "record", read: func(d *draft, v value) error { return text(v, &d.Record.Path) }},
+		{key: "record.max_bytes", read: func(d *draft, v value) error { return whole(v, &d.Record.MaxBytes, 1<<10, 1e15) }},
+		{key: "record.max_files", read: func(d *draft, v value) error { return whole(v, &d.Record.MaxFiles, 1, 1e6) }},
+		{key: "realtime.priority", read: func(d *draft, v value) error { return whole(v, &d.Realtime.Priority, 0, 99) }},
+		{key: "realtime.cpu", read: func(d *draft, v value) error { return whole(v, &d.Realtime.CPU, -1, 1023) }},
+		{key: "realtime.lock_memory", read: func(d *draft, v value) error { return boolean(v, &d.Realtime.LockMemory) }},
 	}
 }
 
@@ -52,44 +52,55 @@ func natsSettings() []setting {
 	return []setting{
 		// Listen comes before url, so that url wins where one source gives both.
 		{key: "nats.listen", flag: "listen", read: readListen},
-		{key: "nats.url", flag: "nats", read: func(c *Config, v value) error { return v.urls(&c.NATS.URL) }},
-		{key: "nats.prefix", flag: "prefix", read: func(c *Config, v value) error { return v.prefix(&c.NATS.Prefix) }},
-		{key: "nats.credentials", read: func(c *Config, v value) error { return v.secretFile(&c.NATS.Credentials) }},
-		{key: "nats.nkey", read: func(c *Config, v value) error { return v.secretFile(&c.NATS.NKey) }},
-		{key: "nats.token", read: func(c *Config, v value) error { return v.text((*string)(&c.NATS.Token)) }},
-		{key: "nats.user", read: func(c *Config, v value) error { return v.text(&c.NATS.User) }},
-		{key: "nats.password", read: func(c *Config, v value) error { return v.text((*string)(&c.NATS.Password)) }},
-		{key: "nats.tls.ca", read: func(c *Config, v value) error { return v.secretFile(&c.NATS.TLS.CA) }},
-		{key: "nats.tls.cert", read: func(c *Config, v value) error { return v.secretFile(&c.NATS.TLS.Cert) }},
-		{key: "nats.tls.key", read: func(c *Config, v value) error { return v.secretFile(&c.NATS.TLS.Key) }},
-		{key: "nats.allow_unauthenticated", flag: "allow-unauthenticated", read: func(c *Config, v value) error {
-			return v.boolean(&c.NATS.AllowUnauthenticated)
+		{key: "nats.url", flag: "nats", read: func(d *draft, v value) error { return urls(v, &d.NATS.URL) }},
+		{key: "nats.prefix", flag: "prefix", read: func(d *draft, v value) error { return prefix(v, &d.NATS.Prefix) }},
+		{key: "nats.credentials", read: func(d *draft, v value) error { return secretFile(v, &d.NATS.Credentials) }},
+		{key: "nats.nkey", read: func(d *draft, v value) error { return secretFile(v, &d.NATS.NKey) }},
+		{key: "nats.token", read: func(d *draft, v value) error { return text(v, &d.NATS.Token) }},
+		{key: "nats.user", read: func(d *draft, v value) error { return text(v, &d.NATS.User) }},
+		{key: "nats.password", read: func(d *draft, v value) error { return text(v, &d.NATS.Password) }},
+		{key: "nats.tls.ca", read: func(d *draft, v value) error { return secretFile(v, &d.NATS.TLS.CA) }},
+		{key: "nats.tls.cert", read: func(d *draft, v value) error { return secretFile(v, &d.NATS.TLS.Cert) }},
+		{key: "nats.tls.key", read: func(d *draft, v value) error { return secretFile(v, &d.NATS.TLS.Key) }},
+		{key: "nats.allow_unauthenticated", flag: "allow-unauthenticated", read: func(d *draft, v value) error {
+			return boolean(v, &d.NATS.AllowUnauthenticated)
 		}},
 	}
 }
 
 func setupSettings() []setting {
 	return []setting{
-		{key: "grasp", fileOnly: true, read: readGrasp},
-		{key: "grasp.friction_margin", read: readMargin},
-		{key: "sensor.frame", read: func(c *Config, v value) error { return v.text(&c.Setup.Sensor.Frame) }},
-		{key: "sensor.scale", fileOnly: true, read: func(c *Config, v value) error {
-			return v.numbers(c.Setup.Sensor.Scale[:], value.finite)
+		// The grasp is read at the end, when it is known whether there is a hand. Its scalars are here for their variables.
+		{key: "grasp", fileOnly: true, read: func(_ *draft, v value) error { return v.CheckKeys(graspKeys) }},
+		{key: "grasp.friction_margin"},
+		{key: "grasp.torque_weight"},
+		{key: "grasp.tolerance"},
+		{key: "sensor.frame", read: func(d *draft, v value) error { return text(v, &d.Setup.Sensor.Frame) }},
+		{key: "sensor.scale", fileOnly: true, read: func(d *draft, v value) error {
+			return numbers(v, d.Setup.Sensor.Scale[:], anySize)
 		}},
-		{key: "sensor.bias", fileOnly: true, read: func(c *Config, v value) error {
-			return v.numbers(c.Setup.Sensor.Bias[:], within(MaxReading))
+		{key: "sensor.bias", fileOnly: true, read: func(d *draft, v value) error {
+			return numbers(v, d.Setup.Sensor.Bias[:], MaxReading)
 		}},
-		{key: "sensor.lowpass_hz", read: func(c *Config, v value) error { return v.between(&c.Setup.Sensor.LowpassHz, 0, 1e6) }},
-		{key: "sensor.position", fileOnly: true, read: func(c *Config, v value) error {
-			return v.vec(&c.Setup.Sensor.Position, within(maxLength))
+		{key: "sensor.lowpass_hz", read: func(d *draft, v value) error { return between(v, &d.Setup.Sensor.LowpassHz, 0, 1e6) }},
+		{key: "sensor.position", fileOnly: true, read: func(d *draft, v value) error {
+			return vec(v, &d.Setup.Sensor.Position, maxLength)
 		}},
-		{key: "sensor.orientation", fileOnly: true, read: readOrientation},
-		{key: "object.mass", read: func(c *Config, v value) error { return v.between(&c.Setup.Object.Mass, 0, maxMass) }},
-		{key: "object.center_of_mass", fileOnly: true, read: func(c *Config, v value) error {
-			return v.vec(&c.Setup.Object.CenterOfMass, within(maxLength))
+		{key: "sensor.orientation", fileOnly: true, read: func(d *draft, v value) error { return orientation(v, &d.Setup.Sensor.Orientation) }},
+		{key: "sensor.range", fileOnly: true, read: readRange},
+		{key: "sensor.median", read: readMedian},
+		{key: "sensor.ordered", read: func(d *draft, v value) error { return boolean(v, &d.Setup.Sensor.Ordered) }},
+		{key: "sensor.tool.mass", read: func(d *draft, v value) error { return between(v, &d.Setup.Sensor.Tool.Mass, 0, maxMass) }},
+		{key: "sensor.tool.center_of_mass", fileOnly: true, read: func(d *draft, v value) error {
+			return vec(v, &d.Setup.Sensor.Tool.CenterOfMass, maxLength)
 		}},
-		{key: "object.gravity", fileOnly: true, read: func(c *Config, v value) error {
-			return v.vec(&c.Setup.Object.Gravity, within(MaxGravity))
+		{key: "sensor.tare_tolerance", read: func(d *draft, v value) error { return between(v, &d.Setup.Sensor.TareTolerance, 0, MaxReading) }},
+		{key: "object.mass", read: func(d *draft, v value) error { return between(v, &d.Setup.Object.Mass, 0, maxMass) }},
+		{key: "object.center_of_mass", fileOnly: true, read: func(d *draft, v value) error {
+			return vec(v, &d.Setup.Object.CenterOfMass, maxLength)
+		}},
+		{key: "object.gravity", fileOnly: true, read: func(d *draft, v value) error {
+			return vec(v, &d.Setup.Object.Gravity, MaxGravity)
 		}},
 	}
 }
@@ -97,7 +108,7 @@ func setupSettings() []setting {
 // keysUnder returns the keys of a section, or the top-level ones for "".
 func keysUnder(section string) []string {
 	var keys []string
-	for _, s := range settings() {
+	for _, s := range settings {
 		if rest, ok := strings.CutPrefix(s.key, joinKeys(section, "")); ok {
 			if key, _, _ := strings.Cut(rest, "."); !slices.Contains(keys, key) {
 				keys = append(keys, key)
@@ -112,78 +123,84 @@ func homeOf(key string) string {
 	switch {
 	case key == "contacts":
 		return "under grasp"
+	case key == "joints":
+		return "under grasp, under hand or to a contact"
+	case key == "tool":
+		return "under sensor"
 	case slices.Contains(contactKeys, key):
 		return "to a contact"
 	case slices.Contains(keysUnder(""), key):
 		return "at the top level"
 	}
-	for _, s := range settings() {
+	var sections []string
+	for _, s := range settings {
 		if section, ok := strings.CutSuffix(s.key, "."+key); ok {
-			return "under " + section
+			sections = append(sections, "under "+section)
 		}
 	}
-	return ""
+	slices.SortStableFunc(sections, func(a, b string) int { return strings.Count(a, ".") - strings.Count(b, ".") })
+	return strings.Join(sections, " or ")
 }
 
-func readNetwork(c *Config, v value) error {
-	network, err := grasp.ParseNetwork(v.node.Value)
-	if err != nil || !v.isScalar() {
-		return v.want("cp or circular")
+func joinKeys(path, key string) string {
+	if path == "" {
+		return key
 	}
-	c.Solver.Network = network
-	return nil
+	return path + "." + key
 }
 
-func readMetrics(c *Config, v value) error {
-	if v.node.Value == "" {
-		return v.text(&c.Metrics)
+func readTrigger(d *draft, v value) error {
+	i, err := choice(v, TriggerTimer.String(), TriggerInput.String())
+	d.Trigger = Trigger(i)
+	return err
+}
+
+func readNetwork(d *draft, v value) error {
+	i, err := choice(v, grasp.CP.String(), grasp.Circular.String())
+	d.Solver.Network = grasp.Network(i)
+	return err
+}
+
+func readLogLevel(d *draft, v value) error {
+	_, err := choice(v, "trace", "debug", "info", "warn", "error")
+	d.LogLevel = v.Text()
+	return err
+}
+
+func readMetrics(d *draft, v value) error {
+	if v.Is("") {
+		return text(v, &d.Metrics)
 	}
-	return v.address(&c.Metrics)
+	return address(v, &d.Metrics)
 }
 
 // readListen also chooses the embedded server over the URL of a weaker source.
-func readListen(c *Config, v value) error {
-	c.NATS.URL = ""
-	return v.address(&c.NATS.Listen)
+func readListen(d *draft, v value) error {
+	d.NATS.URL = ""
+	return address(v, &d.NATS.Listen)
 }
 
-func readGrasp(c *Config, v value) error {
-	section, err := readGraspSection(v)
-	if err == nil {
-		c.DefaultGrasp = !section.keys.has("contacts")
-		c.Setup.Grasp, err = section.define(c.Setup.Grasp.Contacts())
+// readRange takes an empty list for no range, and inf for an axis that has none.
+func readRange(d *draft, v value) error {
+	dst := &d.Setup.Sensor.Range
+	if v.IsList() && v.Len() == 0 {
+		return nil
 	}
-	return err
-}
-
-// readMargin serves the variable. In a file the margin is read with the rest of the grasp.
-func readMargin(c *Config, v value) (err error) {
-	c.Setup.Grasp, err = graspSection{value: v, keys: mapping{"friction_margin": v}}.update(c.Setup.Grasp)
-	return err
-}
-
-func readOrientation(c *Config, v value) error {
-	// Rounding leaves a quaternion this near unit length. One further off is something else.
-	const slack = 0.02
-	axes := []string{"x", "y", "z", "w"}
-	if _, err := v.list(""); err == nil {
-		return v.errorf("want named keys such as {x: 0, y: 0, z: 0, w: 1}, since a list could start or end with w")
-	}
-	keys, err := v.mapping(axes)
-	if err != nil {
+	if err := wantNumbers(v, len(dst)); err != nil {
 		return err
 	}
-	q := quat.Number{Real: 1}
-	for i, dst := range []*float64{&q.Imag, &q.Jmag, &q.Kmag, &q.Real} {
-		if part, ok := keys[axes[i]]; ok {
-			if err := part.finite(dst); err != nil {
-				return err
-			}
+	for i, item := range v.Items() {
+		if limit(item, &dst[i]) != nil || dst[i] <= 0 {
+			return item.Want("a full-scale value above 0, or inf for an axis that has none")
 		}
 	}
-	if length := quat.Abs(q); math.Abs(length-1) > slack {
-		return v.errorf("want a unit quaternion, got {x: %g, y: %g, z: %g, w: %g} of length %.4g", q.Imag, q.Jmag, q.Kmag, q.Real, length)
+	return nil
+}
+
+func readMedian(d *draft, v value) error {
+	dst := &d.Setup.Sensor.Median
+	if whole(v, dst, 1, MaxMedian) != nil || *dst%2 == 0 {
+		return v.Want(fmt.Sprintf("an odd number from 1 to %d", MaxMedian))
 	}
-	c.Setup.Sensor.Orientation = r3.Rotation(q)
 	return nil
 }

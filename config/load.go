@@ -1,12 +1,18 @@
 package config
 
 import (
+	"bytes"
+	"cmp"
+	"errors"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
-	"go.yaml.in/yaml/v3"
+	"github.com/graspd/graspd/grasp"
+	"github.com/graspd/graspd/internal/hand"
+	"github.com/graspd/graspd/internal/text/document"
 )
 
 // Sources are the places that a configuration comes from. Any may be zero.
@@ -18,22 +24,32 @@ type Sources struct {
 	// has a variable named for it, such as GRASPD_NATS_URL, and one for its flag, such as GRASPD_NATS.
 	Getenv func(name string) string
 
-	// Flags holds the text of the flags that were given, by name: rate, network, max-steps,
-	// stale-after, log-level, metrics, record, nats, listen, prefix and allow-unauthenticated.
+	// Flags holds the text of the flags that were given, by name: rate, trigger, network, max-steps,
+	// stale-after, log-level, metrics, state, record, nats, listen, prefix and allow-unauthenticated.
 	// Others are ignored.
 	Flags map[string]string
 }
 
+// The largest grasp has about 15,000 values.
+var (
+	fileRules = &document.Rules{
+		MaxBytes: maxFileSize, MaxValues: 100_000, Home: homeOf,
+		Sensitive: func(path string) bool { return path == "" || strings.HasPrefix(path, "nats") },
+	}
+	messageRules = &document.Rules{MaxBytes: maxFileSize, MaxValues: 100_000, Home: homeOf}
+)
+
+const maxFileSize = 1 << 20
+
 // Load returns the configuration that the sources give, each overriding those before it.
-func Load(s Sources) (*Config, error) {
+func Load(s Sources) (_ *Config, err error) {
+	defer export(&err)
 	if s.Getenv == nil {
 		s.Getenv = func(string) string { return "" }
 	}
-	if s.File == "" {
-		s.File = s.Getenv(variableName("config"))
-	}
 	d := newDraft()
-	if err := d.readFile(s.File); err != nil {
+	d.file = cmp.Or(s.File, s.Getenv(variableName("config")))
+	if err := d.readFile(); err != nil {
 		return nil, err
 	}
 	if err := d.readVariables(s.Getenv); err != nil {
@@ -45,10 +61,11 @@ func Load(s Sources) (*Config, error) {
 	return d.finish()
 }
 
-// Parse returns the configuration that a file's content gives.
-func Parse(content []byte) (*Config, error) {
+// Parse returns the configuration that a file's content gives. A hand's URDF is found from the working directory.
+func Parse(content []byte) (_ *Config, err error) {
+	defer export(&err)
 	d := newDraft()
-	if err := d.readContent("", content); err != nil {
+	if err := d.readContent(bytes.NewReader(content)); err != nil {
 		return nil, err
 	}
 	return d.finish()
@@ -57,72 +74,123 @@ func Parse(content []byte) (*Config, error) {
 // draft is a configuration that is still being read.
 type draft struct {
 	*Config
-	settings []setting
-	given    map[string]value // by key, to place a fault that shows only at the end
+	file  string
+	given map[string]value // by key, for what is read or found wrong only at the end
+
+	hand          hand.Spec
+	urdfPath      string
+	selfContained bool // no other file may be read
 }
 
 func newDraft() *draft {
-	return &draft{Config: Default(), settings: settings(), given: map[string]value{}}
+	return &draft{Config: Default(), given: map[string]value{}, hand: hand.DefaultSpec()}
 }
 
 func (d *draft) finish() (*Config, error) {
-	if err := d.checkLogin(); err != nil {
-		return nil, err
+	for _, step := range []func() error{d.buildGrasp, d.checkLogin, d.checkState} {
+		if err := step(); err != nil {
+			return nil, err
+		}
 	}
 	return d.Config, nil
 }
 
-func (d *draft) set(s setting, v value) error {
-	d.given[s.key] = v
-	return s.read(d.Config, v)
+func (d *draft) buildGrasp() (err error) {
+	section := d.given["grasp"]
+	d.DefaultGrasp = !section.Has("contacts")
+	g := graspDraft{contacts: d.Setup.Grasp.Contacts(), onHand: d.given["hand"].Given()}
+	if err := g.define(section); err != nil {
+		return err
+	}
+	if g.onHand {
+		if err := d.buildHand(&g); err != nil {
+			return err
+		}
+	}
+	if d.Setup.Grasp, err = g.build(section); err != nil {
+		return err
+	}
+	for _, key := range graspKeys {
+		v := d.given["grasp."+key] // a variable
+		if !v.Given() {
+			continue
+		}
+		if err := g.setOption(key, v); err != nil {
+			return err
+		}
+		d.Setup.Grasp, err = g.build(value{})
+		if fault, ok := errors.AsType[*grasp.FieldError](err); ok {
+			return v.Errorf("%s", fault.Problem)
+		}
+	}
+	return err
+}
+
+// checkState keeps the daemon from writing its state over another of its files.
+func (d *draft) checkState() error {
+	absolute := func(path string) string {
+		path, _ = filepath.Abs(path)
+		return path
+	}
+	for _, other := range []string{d.file, d.urdfPath, d.Record.Path} {
+		if d.State != "" && other != "" && absolute(d.State) == absolute(other) {
+			return d.given["state"].Errorf("%s is already the configuration, the URDF or the recording: want a file of its own", other)
+		}
+	}
+	return nil
+}
+
+// set reads a key of settings, or a section of them.
+func (d *draft) set(key string, v value) error {
+	d.given[key] = v
+	i := slices.IndexFunc(settings, func(s setting) bool { return s.key == key })
+	switch {
+	case i < 0:
+		return d.readSection(key, v, keysUnder(key))
+	case settings[i].read == nil:
+		return nil
+	}
+	return settings[i].read(d, v)
 }
 
 // setText sets a key from a variable or a flag.
-func (d *draft) setText(s setting, source, text string) error {
-	return d.set(s, value{node: &yaml.Node{Kind: yaml.ScalarNode, Value: text}, source: source, path: s.key})
+func (d *draft) setText(key, source, text string) error {
+	v := (&document.Document{Rules: fileRules, Source: source, Path: key}).Scalar(text)
+	if strings.HasPrefix(key, "hand.") && !d.given["hand"].Given() {
+		d.given["hand"] = v
+	}
+	return d.set(key, v)
 }
 
-func (d *draft) readFile(path string) error {
-	if path == "" {
+func (d *draft) readFile() error {
+	if d.file == "" {
 		return nil
 	}
-	file, err := os.Open(path)
+	file, err := os.Open(d.file)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
-	content, err := io.ReadAll(io.LimitReader(file, maxFileSize+1))
-	if err != nil {
-		return err
-	}
-	return d.readContent(path, content)
+	return d.readContent(file)
 }
 
-func (d *draft) readContent(source string, content []byte) error {
-	root, err := parseDocument(source, content)
-	if err != nil {
+func (d *draft) readContent(r io.Reader) error {
+	root, err := (&document.Document{Rules: fileRules, Source: d.file}).Read(r)
+	if err != nil || !root.Given() {
 		return err
 	}
-	return d.readSection(root, keysUnder(""))
+	return d.readSection("", root, keysUnder(""))
 }
 
-func (d *draft) readSection(section value, known []string) error {
-	keys, err := section.mapping(known)
-	if err != nil {
+func (d *draft) readSection(path string, section value, known []string) error {
+	if err := section.CheckKeys(known); err != nil {
 		return err
 	}
 	for _, key := range known {
-		v, ok := keys[key]
-		if !ok {
-			continue
-		}
-		if i := slices.IndexFunc(d.settings, func(s setting) bool { return s.key == v.path }); i >= 0 {
-			err = d.set(d.settings[i], v)
-		} else {
-			err = d.readSection(v, keysUnder(v.path))
-		}
-		if err != nil {
-			return err
+		if v := section.Get(key); v.Given() {
+			if err := d.set(joinKeys(path, key), v); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -135,7 +203,7 @@ func variableName(keyOrFlag string) string {
 }
 
 func (d *draft) readVariables(getenv func(string) string) error {
-	for _, s := range d.settings {
+	for _, s := range settings {
 		name := variableName(s.key)
 		text := getenv(name)
 		if alias := variableName(s.flag); s.flag != "" && getenv(alias) != "" {
@@ -147,7 +215,7 @@ func (d *draft) readVariables(getenv func(string) string) error {
 		if text == "" || s.fileOnly {
 			continue
 		}
-		if err := d.setText(s, name, text); err != nil {
+		if err := d.setText(s.key, name, text); err != nil {
 			return err
 		}
 	}
@@ -155,9 +223,9 @@ func (d *draft) readVariables(getenv func(string) string) error {
 }
 
 func (d *draft) readFlags(flags map[string]string) error {
-	for _, s := range d.settings {
+	for _, s := range settings {
 		if text, ok := flags[s.flag]; ok && s.flag != "" {
-			if err := d.setText(s, "--"+s.flag, text); err != nil {
+			if err := d.setText(s.key, "--"+s.flag, text); err != nil {
 				return err
 			}
 		}

@@ -8,8 +8,6 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
-
-	"go.yaml.in/yaml/v3"
 )
 
 const maxTokenLength = 64
@@ -30,75 +28,78 @@ func tokenFault(s string) string {
 	return ""
 }
 
-func (v value) token(dst *string) error {
-	if err := v.text(dst); err != nil {
+func token(v value, dst *string) error {
+	if err := text(v, dst); err != nil {
 		return err
 	}
 	if fault := tokenFault(*dst); fault != "" {
-		return v.errorf("want a NATS subject token, with no space, '.', '*' or '>', got one that %s", fault)
+		return v.Errorf("want a NATS subject token, with no space, '.', '*' or '>', got one that %s", fault)
 	}
 	return nil
 }
 
-func (v value) prefix(dst *string) error {
+func prefix(v value, dst *string) error {
 	const maxLength = 256
-	if err := v.text(dst); err != nil {
+	if err := text(v, dst); err != nil {
 		return err
 	}
 	if len(*dst) > maxLength {
-		return v.errorf("want at most %d bytes, got %d", maxLength, len(*dst))
+		return v.Errorf("want at most %d bytes, got %d", maxLength, len(*dst))
 	}
 	if strings.HasPrefix(*dst, "$") || strings.HasPrefix(*dst, "_INBOX") {
-		return v.errorf("NATS reserves subjects that start with $ or _INBOX")
+		return v.Errorf("NATS reserves subjects that start with $ or _INBOX")
 	}
-	for token := range strings.SplitSeq(*dst, ".") {
-		if fault := tokenFault(token); fault != "" {
-			return v.errorf("want NATS subject tokens such as grasp or cell1.left, with no space, '*' or '>', got one that %s", fault)
+	for part := range strings.SplitSeq(*dst, ".") {
+		if fault := tokenFault(part); fault != "" {
+			return v.Errorf("want NATS subject tokens such as grasp or cell1.left, with no space, '*' or '>', got one that %s", fault)
 		}
 	}
 	return nil
 }
 
 // address reads HOST:PORT.
-func (v value) address(dst *string) error {
-	host, port, err := net.SplitHostPort(v.node.Value)
+func address(v value, dst *string) error {
+	host, port, err := net.SplitHostPort(v.Text())
 	if err == nil {
 		_, err = strconv.ParseUint(port, 10, 16)
 	}
-	if !v.isScalar() || err != nil || strings.ContainsAny(host, "@/ ") {
-		return v.want("HOST:PORT with a port from 0 to 65535, such as 127.0.0.1:8000")
+	if !v.IsScalar() || err != nil || strings.ContainsAny(host, "@/ ") {
+		return v.Want("HOST:PORT with a port from 0 to 65535, such as 127.0.0.1:8000")
 	}
-	return v.text(dst)
+	return text(v, dst)
 }
 
 var nkeySeed = regexp.MustCompile(`S[A-Z2-7]{57}`)
 
 // secretFile reads the path of a file that holds a secret. It refuses the secret itself,
 // which would be logged as a path.
-func (v value) secretFile(dst *string) error {
-	if text := v.node.Value; nkeySeed.MatchString(text) || strings.Contains(text, "-----") || strings.Contains(text, "\n") {
-		return v.errorf("want the path of a file, got what looks like its content")
+func secretFile(v value, dst *string) error {
+	if s := v.Text(); nkeySeed.MatchString(s) || strings.Contains(s, "-----") || strings.Contains(s, "\n") {
+		return v.Errorf("want the path of a file, got what looks like its content")
 	}
-	return v.text(dst)
+	return text(v, dst)
 }
 
 // urls reads a comma-separated string or a list.
-func (v value) urls(dst *URLs) error {
+func urls(v value, dst *URLs) error {
 	items := []value{v}
-	if v.node.Kind == yaml.SequenceNode {
-		items, _ = v.list("")
+	if v.IsList() {
+		items = nil
+		for _, item := range v.Items() {
+			items = append(items, item)
+		}
 	}
 	var all []string
 	for _, item := range items {
-		if !item.isScalar() {
-			return item.want("a URL such as nats://host:4222, or a list of them")
+		if !item.IsScalar() {
+			return item.Want("a URL such as nats://host:4222, or a list of them")
 		}
-		for entry := range strings.SplitSeq(item.node.Value, ",") {
+		for entry := range strings.SplitSeq(item.Text(), ",") {
 			if entry = strings.TrimSpace(entry); entry == "" {
 				continue
 			}
 			if fault := urlFault(entry, len(all) > 0); fault != "" {
-				return item.errorf("URL %d %s: want one such as nats://host:4222, with any , / ? # or %% in its login percent-encoded", len(all)+1, fault)
+				return item.Errorf("URL %d %s: want one such as nats://host:4222, with any , / ? # or %% in its login percent-encoded", len(all)+1, fault)
 			}
 			all = append(all, entry)
 		}
@@ -137,10 +138,10 @@ func (d *draft) checkLogin() error {
 		{"nats.tls.cert", n.TLS.Cert, "nats.tls.key", n.TLS.Key},
 	} {
 		if pair.text != "" && pair.otherText == "" {
-			return d.given[pair.key].errorf("needs %s too", pair.other)
+			return d.given[pair.key].Errorf("needs %s too", pair.other)
 		}
 		if pair.text == "" && pair.otherText != "" {
-			return d.given[pair.other].errorf("needs %s too", pair.key)
+			return d.given[pair.other].Errorf("needs %s too", pair.key)
 		}
 	}
 	chosen := ""
@@ -151,7 +152,7 @@ func (d *draft) checkLogin() error {
 			continue
 		}
 		if chosen != "" {
-			return d.given[login.key].errorf("%s is set too: want one way to log in", chosen)
+			return d.given[login.key].Errorf("%s is set too: want one way to log in", chosen)
 		}
 		chosen = login.key
 	}

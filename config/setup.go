@@ -1,12 +1,10 @@
 package config
 
 import (
-	"encoding/json"
-	"math"
-
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/graspd/graspd/grasp"
+	"github.com/graspd/graspd/internal/hand"
 )
 
 // These bounds, with those on lengths and masses, keep every load far below grasp.MaxWrench.
@@ -21,11 +19,16 @@ const (
 const MaxMedian = 31
 
 // Setup is everything physical: what turns a sensor's reading into finger forces. Its JSON form
-// is the grasp, sensor and object sections of a configuration, and reads back bit for bit.
+// is the grasp, sensor, object and hand sections of a configuration, with the URDF's
+// text in place of its path, and reads back bit for bit.
 type Setup struct {
 	Grasp  *grasp.Grasp
 	Sensor Sensor
 	Object Object
+
+	// Hand is nil unless there is a hand section. With one, the Grasp has the commanded joints and
+	// each contact's friction and limits; its geometry is a placeholder, since that follows the joints.
+	Hand *hand.Model
 }
 
 // Sensor turns a reading into a wrench in the object frame: by Scale, Range, Median, Bias, Tool,
@@ -58,102 +61,4 @@ type Object struct {
 	Mass         float64 // kg
 	CenterOfMass r3.Vec  // m, in the object frame
 	Gravity      r3.Vec  // m/s², in the object frame, until a wrench message gives its own
-}
-
-type (
-	setupJSON struct {
-		Grasp  graspJSON  `json:"grasp"`
-		Sensor sensorJSON `json:"sensor"`
-		Object objectJSON `json:"object"`
-	}
-	graspJSON struct {
-		FrictionMargin float64       `json:"friction_margin"`
-		Contacts       []contactJSON `json:"contacts"`
-	}
-	contactJSON struct {
-		Name          string      `json:"name"`
-		Position      [3]float64  `json:"position"`
-		Normal        [3]float64  `json:"normal"`
-		Friction      float64     `json:"friction"`
-		Model         string      `json:"model"`
-		TorsionRadius float64     `json:"torsion_radius"`
-		MinNormal     float64     `json:"min_normal"`
-		MaxNormal     limitJSON   `json:"max_normal"`
-		Jacobian      [][]float64 `json:"jacobian,omitempty"`
-		TorqueLimits  []limitJSON `json:"torque_limits,omitempty"`
-		Enabled       bool        `json:"enabled"`
-	}
-	sensorJSON struct {
-		Frame       string             `json:"frame"`
-		Scale       [6]float64         `json:"scale"`
-		Bias        [6]float64         `json:"bias"`
-		LowpassHz   float64            `json:"lowpass_hz"`
-		Position    [3]float64         `json:"position"`
-		Orientation map[string]float64 `json:"orientation"`
-	}
-	objectJSON struct {
-		Mass         float64    `json:"mass"`
-		CenterOfMass [3]float64 `json:"center_of_mass"`
-		Gravity      [3]float64 `json:"gravity"`
-	}
-	limitJSON float64
-)
-
-func (x limitJSON) MarshalJSON() ([]byte, error) {
-	if math.IsInf(float64(x), 1) {
-		return json.Marshal(unlimited)
-	}
-	return json.Marshal(float64(x))
-}
-
-func components(v r3.Vec) [3]float64 { return [3]float64{v.X, v.Y, v.Z} }
-
-func newContactJSON(c grasp.Contact) contactJSON {
-	out := contactJSON{
-		Name: c.Name, Position: components(c.Position), Normal: components(c.Normal),
-		Friction: c.Friction, Model: c.Model.String(), TorsionRadius: c.TorsionRadius,
-		MinNormal: c.MinNormal, MaxNormal: limitJSON(c.MaxNormal), Enabled: !c.Disabled,
-	}
-	if len(c.Joints) > 0 {
-		out.Jacobian = make([][]float64, 3)
-	}
-	for _, joint := range c.Joints {
-		for row, x := range components(joint.Jacobian) {
-			out.Jacobian[row] = append(out.Jacobian[row], x)
-		}
-		out.TorqueLimits = append(out.TorqueLimits, limitJSON(joint.TorqueLimit))
-	}
-	return out
-}
-
-// MarshalJSON implements json.Marshaler. The result is also a configuration file.
-func (s Setup) MarshalJSON() ([]byte, error) {
-	q := s.Sensor.Orientation
-	out := setupJSON{
-		Grasp: graspJSON{FrictionMargin: s.Grasp.FrictionMargin()},
-		Sensor: sensorJSON{
-			Frame: s.Sensor.Frame, Scale: s.Sensor.Scale, Bias: s.Sensor.Bias, LowpassHz: s.Sensor.LowpassHz,
-			Position:    components(s.Sensor.Position),
-			Orientation: map[string]float64{"x": q.Imag, "y": q.Jmag, "z": q.Kmag, "w": q.Real},
-		},
-		Object: objectJSON{s.Object.Mass, components(s.Object.CenterOfMass), components(s.Object.Gravity)},
-	}
-	for i := range s.Grasp.Len() {
-		out.Grasp.Contacts = append(out.Grasp.Contacts, newContactJSON(s.Grasp.Contact(i)))
-	}
-	return json.Marshal(out)
-}
-
-// UnmarshalJSON implements json.Unmarshaler, as strictly as Parse. What is absent takes its default.
-func (s *Setup) UnmarshalJSON(data []byte) error {
-	root, err := parseMessage(data)
-	if err != nil {
-		return err
-	}
-	d := newDraft()
-	if err := d.readSection(root, []string{"grasp", "sensor", "object"}); err != nil {
-		return err
-	}
-	*s = d.Setup
-	return nil
 }

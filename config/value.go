@@ -3,174 +3,177 @@ package config
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
-	"go.yaml.in/yaml/v3"
+	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/graspd/graspd/internal/text/document"
 )
 
-// value is a part of a document, or a variable's or flag's text, that knows where it came from.
-// Its methods read it into dst, or say what was expected.
-type value struct {
-	node   *yaml.Node
-	source string
-	path   string
-}
+// value is a part of a file or a message, or a variable's or flag's text. The functions
+// here read one into dst, or say what was expected.
+type value = document.Value
 
-func (v value) errorf(format string, args ...any) error {
-	return &Error{Source: v.source, Line: v.node.Line, Key: v.path, Problem: fmt.Sprintf(format, args...)}
-}
+// anySize is the limit on a number whose range another package checks.
+const anySize = math.MaxFloat64
 
-func (v value) want(what string) error { return v.errorf("want %s, got %s", what, v.describe()) }
+// unlimited stands for a limit that is none, since JSON has no infinity.
+const unlimited = "inf"
 
-func (v value) isNull() bool { return v.node.Tag == "!!null" }
-
-// isScalar is false for a tagged value, since YAML takes a password that starts with ! for a tag.
-func (v value) isScalar() bool {
-	tagged := v.node.Style&yaml.TaggedStyle != 0 && !strings.HasPrefix(v.node.Tag, "!!")
-	return v.node.Kind == yaml.ScalarNode && !v.isNull() && !tagged
-}
-
-// isBare reports whether the value is a scalar without quotes, as numbers are.
-func (v value) isBare() bool { return v.isScalar() && v.node.Style&^yaml.TaggedStyle == 0 }
-
-// sensitive reports whether the value is among secrets, where it could be part of one.
-func (v value) sensitive() bool { return v.path == "" || strings.HasPrefix(v.path, "nats") }
-
-var number = regexp.MustCompile(`^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$`)
-
-// describe says what the value is, without repeating what could be a secret.
-func (v value) describe() string {
-	text := v.node.Value
-	switch {
-	case v.node.Kind == yaml.MappingNode:
-		return "keys and values"
-	case v.node.Kind == yaml.SequenceNode:
-		return fmt.Sprintf("a list of %d", len(v.node.Content))
-	case v.isNull():
-		return "null (give a value, or leave the key out)"
-	case !v.isScalar():
-		return "a YAML tag (quote a value that starts with !)"
-	case v.sensitive() || len(text) > 40 || strings.Contains(text, "@"):
-		return "other text"
-	case !number.MatchString(text):
-		return strconv.Quote(text)
-	case v.isBare():
-		return text
+func text[T ~string](v value, dst *T) error {
+	if !v.IsScalar() {
+		return v.Want("text")
 	}
-	return "the string " + strconv.Quote(text)
-}
-
-func (v value) text(dst *string) error {
-	if !v.isScalar() {
-		return v.want("text")
-	}
-	*dst = v.node.Value
+	*dst = T(v.Text())
 	return nil
 }
 
-func (v value) oneOf(dst *string, names ...string) error {
-	if !v.isScalar() || !slices.Contains(names, v.node.Value) {
-		last := len(names) - 1
-		return v.want(strings.Join(names[:last], ", ") + " or " + names[last])
+// choice returns the index of the name that v is.
+func choice(v value, names ...string) (int, error) {
+	if i := slices.IndexFunc(names, v.Is); i >= 0 {
+		return i, nil
 	}
-	return v.text(dst)
+	last := len(names) - 1
+	return 0, v.Want(strings.Join(names[:last], ", ") + " or " + names[last])
 }
 
-func (v value) boolean(dst *bool) error {
-	if v.isBare() {
-		switch strings.ToLower(v.node.Value) {
-		case "true", "yes", "on", "1":
-			*dst = true
-			return nil
-		case "false", "no", "off", "0":
-			*dst = false
+func boolean(v value, dst *bool) error {
+	for i, word := range [...]string{"true", "false", "yes", "no", "on", "off", "1", "0"} {
+		if v.IsBare() && strings.EqualFold(v.Text(), word) {
+			*dst = i%2 == 0
 			return nil
 		}
 	}
-	return v.want("true or false")
+	return v.Want("true or false")
 }
 
-// parseNumber reads decimal notation only, so that 010 is ten, and rounds once.
-func (v value) parseNumber() (x float64, ok bool) {
-	if !v.isBare() || !number.MatchString(v.node.Value) {
-		return 0, false
+func finite(v value, dst *float64) error { return between(v, dst, -anySize, anySize) }
+
+func between(v value, dst *float64, low, high float64) error {
+	x, ok := v.Number()
+	switch {
+	case ok && low <= x && x <= high:
+		*dst = x
+		return nil
+	case high == anySize:
+		return v.Want("a finite number")
 	}
-	x, err := strconv.ParseFloat(v.node.Value, 64)
-	return x, err == nil
+	return v.Want(fmt.Sprintf("a number from %g to %g", low, high))
 }
 
-func (v value) finite(dst *float64) error {
-	x, ok := v.parseNumber()
-	if !ok {
-		return v.want("a finite number")
+// positive is for a value whose zero, in Go, stands for its default.
+func positive(v value, dst *float64) error {
+	if x, ok := v.Number(); !ok || x <= 0 {
+		return v.Want("a number above 0")
 	}
-	*dst = x
-	return nil
+	return finite(v, dst)
 }
 
-func (v value) between(dst *float64, low, high float64) error {
-	x, ok := v.parseNumber()
-	if !ok || x < low || x > high {
-		return v.want(fmt.Sprintf("a number from %g to %g", low, high))
+// limit reads a number, or an infinity as YAML or graspd writes it.
+func limit(v value, dst *float64) error {
+	switch {
+	case v.Is(unlimited), v.Is("." + unlimited):
+		*dst = math.Inf(1)
+	case v.Is("-" + unlimited), v.Is("-." + unlimited):
+		*dst = math.Inf(-1)
+	default:
+		return finite(v, dst)
 	}
-	*dst = x
 	return nil
 }
 
 func whole[T int | int64](v value, dst *T, low, high T) error {
-	x, ok := v.parseNumber()
+	x, ok := v.Number()
 	if !ok || x != math.Trunc(x) || x < float64(low) || x > float64(high) {
-		return v.want(fmt.Sprintf("a whole number from %d to %d", low, high))
+		return v.Want(fmt.Sprintf("a whole number from %d to %d", low, high))
 	}
 	*dst = T(x)
 	return nil
 }
 
-func (v value) duration(dst *time.Duration) error {
-	d, err := time.ParseDuration(strings.ReplaceAll(v.node.Value, " ", ""))
-	if !v.isScalar() || err != nil || d < time.Microsecond {
-		return v.want("a positive duration with its unit, such as 100ms")
+func parseDuration(v value) (time.Duration, bool) {
+	d, err := time.ParseDuration(strings.ReplaceAll(v.Text(), " ", ""))
+	return d, err == nil
+}
+
+func duration(v value, dst *time.Duration) error {
+	d, ok := parseDuration(v)
+	if !ok || d < time.Microsecond {
+		return v.Want("a positive duration with its unit, such as 100ms")
 	}
 	*dst = d
 	return nil
 }
 
-func (v value) list(what string) ([]value, error) {
-	if v.node.Kind != yaml.SequenceNode {
-		return nil, v.want(what)
+func wantNumbers(v value, n int) error {
+	if !v.IsList() || v.Len() != n {
+		return v.Want(fmt.Sprintf("a list of %d numbers", n))
 	}
-	items := make([]value, len(v.node.Content))
-	for i, node := range v.node.Content {
-		items[i] = value{resolve(node), v.source, v.path + "[" + strconv.Itoa(i) + "]"}
-	}
-	return items, nil
+	return nil
 }
 
-// numbers fills dst from a list of its length, each entry by read.
-func (v value) numbers(dst []float64, read func(value, *float64) error) error {
-	if v.node.Kind != yaml.SequenceNode || len(v.node.Content) != len(dst) {
-		return v.want(fmt.Sprintf("a list of %d numbers", len(dst)))
+// numbers fills dst from a list of its length, whose entries are within ±size.
+func numbers(v value, dst []float64, size float64) error {
+	if err := wantNumbers(v, len(dst)); err != nil {
+		return err
 	}
-	items, err := v.list("")
-	for i := 0; err == nil && i < len(items); i++ {
-		err = read(items[i], &dst[i])
+	for i, item := range v.Items() {
+		if x, ok := item.Number(); ok && math.Abs(x) <= size {
+			dst[i] = x
+		} else {
+			return between(item, &dst[i], -size, size)
+		}
 	}
-	return err
+	return nil
 }
 
-func (v value) vec(dst *r3.Vec, read func(value, *float64) error) error {
+var axes = []string{"x", "y", "z", "w"}
+
+// vec reads [x, y, z], or {x, y, z} as ROS writes it.
+func vec(v value, dst *r3.Vec, size float64) (err error) {
 	var x [3]float64
-	err := v.numbers(x[:], read)
+	if v.IsMapping() {
+		err = namedAxes(v, x[:], size)
+		if err == nil && v.Len() < len(x) {
+			err = v.Errorf("want each of x, y and z")
+		}
+	} else {
+		err = numbers(v, x[:], size)
+	}
 	*dst = r3.Vec{X: x[0], Y: x[1], Z: x[2]}
 	return err
 }
 
-// within reads a number whose magnitude is at most limit.
-func within(limit float64) func(value, *float64) error {
-	return func(v value, dst *float64) error { return v.between(dst, -limit, limit) }
+// namedAxes sets the components that v gives.
+func namedAxes(v value, dst []float64, size float64) error {
+	var parts [4]value
+	err := v.Fields(axes[:len(dst)], parts[:])
+	for i := range dst {
+		if err == nil && parts[i].Given() {
+			err = between(parts[i], &dst[i], -size, size)
+		}
+	}
+	return err
+}
+
+// orientation reads a quaternion, and leaves it as it is written.
+func orientation(v value, dst *r3.Rotation) error {
+	// Rounding leaves a quaternion this near unit length. One further off is something else.
+	const slack = 0.02
+	if v.IsList() {
+		return v.Errorf("want named keys such as {x: 0, y: 0, z: 0, w: 1}, since a list could start or end with w")
+	}
+	x := [4]float64{3: 1}
+	if err := namedAxes(v, x[:], anySize); err != nil {
+		return err
+	}
+	q := quat.Number{Imag: x[0], Jmag: x[1], Kmag: x[2], Real: x[3]}
+	if length := quat.Abs(q); math.Abs(length-1) > slack {
+		return v.Errorf("want a unit quaternion, got {x: %g, y: %g, z: %g, w: %g} of length %.4g", q.Imag, q.Jmag, q.Kmag, q.Real, length)
+	}
+	*dst = r3.Rotation(q)
+	return nil
 }

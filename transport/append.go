@@ -31,6 +31,16 @@ func appendVec(dst []byte, v r3.Vec) []byte {
 	return append(appendComponents(append(dst, '['), v), ']')
 }
 
+// appendList appends one number or more.
+func appendList(dst []byte, numbers []float64) []byte {
+	dst = append(dst, '[')
+	for _, x := range numbers {
+		dst = append(appendFloat(dst, x), ',')
+	}
+	dst[len(dst)-1] = ']'
+	return dst
+}
+
 func appendStamp(dst []byte, s Stamp) []byte {
 	dst = strconv.AppendInt(append(dst, `{"sec":`...), s.Sec, 10)
 	dst = strconv.AppendInt(append(dst, `,"nanosec":`...), s.Nanosec, 10)

@@ -33,7 +33,7 @@ type Command struct {
 	Fingers [grasp.MaxContacts]grasp.Finger
 
 	// Efforts are the torques of the Grasp's named joints, in their order.
-	Efforts [64]float64
+	Efforts [grasp.MaxNamedJoints]float64
 
 	Hand HandCommand
 
@@ -51,7 +51,7 @@ type HandCommand struct {
 	Orientation r3.Rotation
 
 	// Where the joints are, and where servos should aim: rad or m, in the order of Efforts.
-	Angles, Targets [64]float64
+	Angles, Targets [grasp.MaxNamedJoints]float64
 }
 
 // keptContact is a grasp.Contact with no pointer, and with joint torques for its Jacobian.
@@ -74,6 +74,7 @@ func (c *Command) SetFinger(i int, contact *grasp.Contact, f grasp.Finger) {
 	k.position, k.normal = contact.Position, contact.Normal
 	k.friction, k.torsionRadius = contact.Friction, contact.TorsionRadius
 	k.minNormal, k.maxNormal = contact.MinNormal, contact.MaxNormal
+	k.normalReserve, k.effortWeight = contact.NormalReserve, contact.EffortWeight
 	k.joints = len(appendJointTorques(k.torques[:0], contact, f))
 }
 
@@ -86,6 +87,7 @@ func (c *Command) Contact(i int) grasp.Contact {
 		contact.Position, contact.Normal = k.position, k.normal
 		contact.Friction, contact.TorsionRadius = k.friction, k.torsionRadius
 		contact.MinNormal, contact.MaxNormal = k.minNormal, k.maxNormal
+		contact.NormalReserve, contact.EffortWeight = k.normalReserve, k.effortWeight
 	}
 	return contact
 }
@@ -101,7 +103,7 @@ func (c *Command) JointTorques(dst []float64, i int) []float64 {
 
 func appendJointTorques(dst []float64, contact *grasp.Contact, f grasp.Finger) []float64 {
 	for k := range contact.Joints {
-		dst = append(dst, contact.Joints[k].Torque(f.Force))
+		dst = append(dst, contact.JointTorque(k, f))
 	}
 	return dst
 }

@@ -2,8 +2,11 @@ package transport
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"reflect"
+	"strings"
 	"testing"
 	"time"
 
@@ -66,10 +69,91 @@ func TestClientStructsHoldTheWholeMessage(t *testing.T) {
 	}
 }
 
+// handCommand has four fingers and sixteen joints, with numbers of full length.
+func handCommand(t testing.TB) *Command {
+	t.Helper()
+	random := rand.New(rand.NewPCG(1, 2))
+	vec := func(size float64) r3.Vec {
+		return r3.Scale(size, r3.Vec{X: random.NormFloat64(), Y: random.NormFloat64(), Z: random.NormFloat64()})
+	}
+	c := &Command{
+		Tick: 500, Stamp: Stamp{1797850000, 123456789}, Status: OK, Residual: grasp.Wrench{Force: vec(1e-13), Torque: vec(1e-15)}, ResidualNorm: vec(1e-13).X,
+		Hand: HandCommand{Valid: true, JointsSeq: 7, Position: vec(0.1), Orientation: r3.NewRotation(0.01, vec(1))},
+	}
+	var contacts []grasp.Contact
+	var options grasp.Options
+	for i := range 4 {
+		contacts = append(contacts, grasp.NewContact(fmt.Sprint("finger", i), vec(0.03), vec(1), 0.8))
+		c.SetFinger(i, &contacts[i], grasp.Finger{Force: vec(2), NormalForce: random.Float64(), FrictionUse: random.Float64()})
+	}
+	for i := range 16 {
+		options.Joints = append(options.Joints, grasp.JointLimit{Name: fmt.Sprintf("joint_%d.0", i), MinTorque: -1, MaxTorque: 1})
+		c.Efforts[i], c.Hand.Targets[i] = vec(0.1).X, vec(1).X
+	}
+	var err error
+	if c.Grasp, err = grasp.NewWithOptions(contacts, options); err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
+
+func TestHandMessages(t *testing.T) {
+	c, e := handCommand(t), NewEncoder("r1", time.Second)
+	joints := Joints{Effort: c.Efforts[:16]}
+	for _, j := range c.Grasp.Options().Joints {
+		joints.Name = append(joints.Name, j.Name)
+	}
+	p, q := c.Hand.Position, c.Hand.Orientation
+	pose := Pose{[3]float64{p.X, p.Y, p.Z}, Quaternion{q.Imag, q.Jmag, q.Kmag, q.Real}}
+	for _, targets := range [][]float64{c.Hand.Targets[:16], nil} {
+		c.Hand.Servo = targets != nil
+		var forces Forces
+		if err := json.Unmarshal(e.AppendForces(nil, c), &forces); err != nil || !reflect.DeepEqual(*forces.Joints, joints) || *forces.Object != pose || *forces.JointsSeq != 7 {
+			t.Errorf("got %+v, %v", forces, err)
+		}
+		want := Torques{Tick: 500, Stamp: c.Stamp, ValidForUS: 1e6, Status: OK, Run: "r1", JointsSeq: 7, Joints: joints, Position: targets}
+		var got Torques
+		if err := json.Unmarshal(e.AppendTorques(nil), &got); err != nil || !reflect.DeepEqual(got, want) || !got.Expiry().Equal(forces.Expiry()) {
+			t.Errorf("got  %+v, %v\nwant %+v", got, err, want)
+		}
+	}
+}
+
+func TestCommandKeepsAContactThatMovesLater(t *testing.T) {
+	c := sampleCommand(t)
+	moved := grasp.Contact{
+		Name: "f1", Position: v123, Normal: r3.Vec{Z: 2}, Model: grasp.Soft, Friction: 1, TorsionRadius: 2, MinNormal: 3, MaxNormal: 4,
+		NormalReserve: 5, EffortWeight: 6, Disabled: true, Joints: []grasp.Joint{{Jacobian: r3.Vec{X: 2}, Angular: r3.Vec{Z: 1}}},
+	}
+	c.SetFinger(0, &moved, grasp.Finger{Force: v123, Torsion: 0.5})
+	moved.Joints[0], moved.Joints = grasp.Joint{}, nil
+	if got := c.Contact(0); !reflect.DeepEqual(got, moved) {
+		t.Errorf("got %+v", got)
+	}
+	const want = `"torsion":0.5,"normal":[0,0,1],"normal_force":0,"friction_use":0,"joint_torques":[2.5]}`
+	if got := string(NewEncoder("", 0).AppendForces(nil, c)); !strings.Contains(got, want) {
+		t.Errorf("got %s, want %s in it", got, want)
+	}
+}
+
+func BenchmarkEncodeHand(b *testing.B) {
+	c, e := handCommand(b), NewEncoder("k3x7q2mzt5wa", time.Second)
+	var buffer []byte
+	b.ReportAllocs()
+	for b.Loop() {
+		buffer = e.AppendTorques(e.AppendForces(buffer[:0], c))
+	}
+}
+
 func TestEncoderDoesNotAllocate(t *testing.T) {
 	c, e := sampleCommand(t), NewEncoder("r1", time.Second)
+	hand := handCommand(t)
+	hand.Hand.Servo = true
 	var buffer []byte
-	if n := testing.AllocsPerRun(100, func() { buffer = e.AppendFinger(e.AppendForces(buffer[:0], c), 1) }); n != 0 {
+	if n := testing.AllocsPerRun(100, func() {
+		buffer = e.AppendFinger(e.AppendForces(buffer[:0], c), 1)
+		buffer = e.AppendTorques(e.AppendForces(buffer, hand))
+	}); n != 0 {
 		t.Errorf("%v allocations", n)
 	}
 }
