@@ -101,7 +101,7 @@ start_daemon() {
 	# shellcheck disable=SC2034 # The scripts stop it.
 	daemon=$!
 	await "$log" '"message":"connected"'
-	NATS_URL=$(sed -n '/"message":"starting"/s/.*"url":"\([^"]*\)".*/\1/p' "$log")
+	NATS_URL=$(grep -Eom1 'nats://127\.0\.0\.1:[1-9][0-9]*' "$log") || fail "the log has no URL:" "$log"
 	export NATS_URL
 }
 
