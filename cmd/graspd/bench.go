@@ -17,10 +17,10 @@ func newBenchCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "bench",
 		Short: "Time the solver and the loop on this computer, and recommend a rate",
-		Long: `Time the configured grasp's solve on four workloads. Then run the whole daemon, at the configured
+		Long: `Time the configured grasp's solve on five workloads. Then run the whole daemon, at the configured
 rate and at others, for its tick lateness and its latency from wrench to forces. It uses a
 NATS server of its own, so no hand moves. A rate passes if 99% of its ticks reach a subscriber,
-and the 99th percentiles of lateness and of the slowest workload fit in one period.`,
+and the slowest workload fits in one period. Stalls of the computer are counted apart.`,
 		Example: "  graspd bench --config hand.yaml",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -41,7 +41,7 @@ and the 99th percentiles of lateness and of the slowest workload fit in one peri
 			return report.WriteText(cmd.OutOrStdout())
 		},
 	}
-	bindConfigFlags(cmd, "network", "rate", "max-steps")
+	bindConfigFlags(cmd, "network", "rate", "trigger", "max-steps")
 	cmd.Flags().DurationVar(&duration, "duration", 2*time.Second, "of the run at the configured rate; other rates get half")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the report as JSON")
 	return cmd

@@ -16,7 +16,7 @@ func TestBenchReportsEveryMeasure(t *testing.T) {
 	if err := json.Unmarshal([]byte(got.stdout), &report); err != nil || got.code != 0 {
 		t.Fatalf("%v: %+v", err, got)
 	}
-	for _, name := range []string{"circle", "noisy", "random", "overload"} {
+	for _, name := range []string{"circle", "noisy", "random", "overload", "moving"} {
 		if _, ok := report.SolveNS[name]; !ok || report.SolveMostNS[name] < report.SolveP99NS[name] {
 			t.Errorf("%s: got %+v", name, report)
 		}

@@ -3,6 +3,7 @@ package bench
 
 import (
 	"context"
+	"maps"
 	"math"
 	"runtime"
 	"slices"
@@ -62,39 +63,47 @@ func Run(ctx context.Context, cfg *config.Config, duration time.Duration) (*Repo
 		Network: cfg.Solver.Network.String(), Contacts: cfg.Setup.Grasp.Len(),
 		Platform: runtime.GOOS + "/" + runtime.GOARCH, CPUs: runtime.NumCPU(),
 	}
-	if err := r.timeSolves(ctx, cfg, duration/10); err != nil {
+	tasks, err := graspTasks(cfg)
+	if err != nil {
 		return nil, err
 	}
-	if err := r.try(ctx, cfg, cfg.RateHz, duration); err != nil {
+	if err := r.timeTasks(ctx, tasks, duration/10); err != nil {
 		return nil, err
 	}
-	for _, rateHz := range []float64{10000, 5000, 2000, 1000, 500, 200, 100} {
-		if rateHz <= r.RecommendedRateHz {
-			break
-		}
+	slowest := time.Duration(slices.Max(slices.Collect(maps.Values(r.SolveP99NS))))
+	err = r.search(cfg.RateHz, func(rateHz float64) (Trial, error) {
+		length := duration
 		if rateHz != cfg.RateHz {
-			if err := r.try(ctx, cfg, rateHz, duration/2); err != nil {
-				return nil, err
-			}
+			length /= 2
 		}
-	}
-	return r, nil
+		trial, err := runTrial(ctx, cfg, rateHz, length)
+		trial.judge(slowest)
+		return trial, err
+	})
+	return r, err
 }
 
-// try adds a trial. A rate passes if 99% of its ticks are delivered, and if a tick
-// that is as late and as slow as all but 1% still ends within its period.
-func (r *Report) try(ctx context.Context, cfg *config.Config, rateHz float64, duration time.Duration) error {
-	trial, err := runTrial(ctx, cfg, rateHz, duration)
-	if err != nil {
-		return err
+// search tries the configured rate, and goes up from it until a rate fails, or down
+// until one passes. So every rate that passes is below every one that fails.
+func (r *Report) search(configured float64, try func(rateHz float64) (Trial, error)) error {
+	ladder := []float64{100, 200, 500, 1000, 2000, 5000, 10000}
+	for rateHz := configured; ; {
+		trial, err := try(rateHz)
+		if err != nil {
+			return err
+		}
+		if r.Trials = append(r.Trials, trial); trial.Passed {
+			r.RecommendedRateHz = rateHz
+		}
+		next, onLadder := slices.BinarySearch(ladder, rateHz)
+		if !trial.Passed {
+			next--
+		} else if onLadder {
+			next++
+		}
+		if trial.Passed != r.Trials[0].Passed || next < 0 || next == len(ladder) {
+			return nil
+		}
+		rateHz = ladder[next]
 	}
-	var slowNS float64
-	for _, ns := range r.SolveP99NS {
-		slowNS = max(slowNS, ns)
-	}
-	if trial.Passed = trial.Delivered >= 0.99 && 1e3*trial.LatenessUS.P99+slowNS < 1e9/rateHz; trial.Passed {
-		r.RecommendedRateHz = max(r.RecommendedRateHz, rateHz)
-	}
-	r.Trials = append(r.Trials, trial)
-	return nil
 }

@@ -10,13 +10,21 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/graspd/graspd/config"
+	"github.com/graspd/graspd/internal/cli/bench/workload"
 	"github.com/graspd/graspd/internal/rt/ticker"
 	"github.com/graspd/graspd/transport"
 )
 
+// shortestStall is longer than any hand-over between threads, so only a computer that was busy elsewhere loses this much.
+const shortestStall = time.Millisecond
+
 // Delivery is what a client sees of a daemon.
 type Delivery struct {
 	Delivered float64 `json:"delivered"` // the share of the periods whose forces arrived
+	// A stall is a run of lost ticks that lasts shortestStall or more. Stalled is their share of the periods.
+	Stalls         int     `json:"stalls"`
+	Stalled        float64 `json:"stalled"`
+	LongestStallUS int64   `json:"longest_stall_us"`
 	// LatencyUS is from publishing a wrench to receiving its forces.
 	LatencyUS Spread `json:"latency_us"`
 	// TransitUS is the latency less the wrench's wait for the next tick.
@@ -30,7 +38,7 @@ func Probe(ctx context.Context, url string, cfg *config.Config, duration time.Du
 		return Delivery{}, err
 	}
 	defer conn.Close()
-	subjects, log := transport.NewSubjects(cfg.NATS.Prefix), &exchangeLog{answered: make(chan struct{})}
+	subjects, log := transport.NewSubjects(cfg.NATS.Prefix), &exchangeLog{period: cfg.Period(), answered: make(chan struct{})}
 	if _, err := conn.Subscribe(subjects.Forces, log.receive); err != nil {
 		return Delivery{}, err
 	}
@@ -41,7 +49,7 @@ func Probe(ctx context.Context, url string, cfg *config.Config, duration time.Du
 		return Delivery{}, err
 	}
 	defer sensor.Close()
-	noisy := workloadsFor(cfg.Setup.Grasp)[1].Wrenches
+	noisy := workload.All(halfSpan(cfg.Setup.Grasp.Contacts()))[noisyWorkload].Wrenches
 	var message []byte
 	for start := time.Now(); time.Since(start) < duration && ctx.Err() == nil; {
 		tick, _ := sensor.Wait()
@@ -62,6 +70,7 @@ func Probe(ctx context.Context, url string, cfg *config.Config, duration time.Du
 
 // exchangeLog matches forces to the wrenches that they answer.
 type exchangeLog struct {
+	period   time.Duration
 	answered chan struct{} // closed by the first forces
 
 	mu                  sync.Mutex
@@ -69,6 +78,7 @@ type exchangeLog struct {
 	newestSeq           uint64
 	received            uint64
 	firstTick, lastTick uint64
+	stalls              []uint64  // the ticks lost in each
 	latencies, transits []float64 // ns
 }
 
@@ -95,6 +105,8 @@ func (l *exchangeLog) receive(msg *nats.Msg) {
 	if l.received++; l.received == 1 {
 		l.firstTick = forces.Tick
 		close(l.answered)
+	} else if lost := forces.Tick - l.lastTick - 1; time.Duration(lost)*l.period >= shortestStall {
+		l.stalls = append(l.stalls, lost)
 	}
 	l.lastTick = forces.Tick
 	if forces.Seq > l.newestSeq && forces.Seq <= uint64(len(l.sent)) {
@@ -108,8 +120,14 @@ func (l *exchangeLog) receive(msg *nats.Msg) {
 func (l *exchangeLog) summarize() Delivery {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	var stalled, longest uint64
+	for _, lost := range l.stalls {
+		stalled, longest = stalled+lost, max(longest, lost)
+	}
+	periods := float64(l.lastTick - l.firstTick + 1)
 	return Delivery{
-		Delivered: float64(l.received) / float64(l.lastTick-l.firstTick+1),
+		Delivered: float64(l.received) / periods,
+		Stalls:    len(l.stalls), Stalled: float64(stalled) / periods, LongestStallUS: (time.Duration(longest) * l.period).Microseconds(),
 		LatencyUS: spreadOf(quantiles(l.latencies)),
 		TransitUS: spreadOf(quantiles(l.transits)),
 	}

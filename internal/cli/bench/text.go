@@ -14,12 +14,18 @@ func (r *Report) WriteText(w io.Writer) error {
 	for _, name := range r.workloads {
 		fmt.Fprintf(table, "%s\t%.2f\t%.2f\t%.2f\n", name, r.SolveNS[name]/1e3, r.SolveP99NS[name]/1e3, r.SolveMostNS[name]/1e3)
 	}
-	fmt.Fprint(table, "\nrate, Hz\tdelivered\ttick lateness\twrench to forces\tless the wait for a tick\tverdict\n")
+	fmt.Fprint(table, "\nrate, Hz\tdelivered\tlost in stalls\ttick lateness\twrench to forces\tless the wait for a tick\tverdict\n")
+	var stalls int
+	var longestUS int64
 	for _, t := range r.Trials {
-		verdict := map[bool]string{true: "pass", false: "fail"}[t.Passed]
-		fmt.Fprintf(table, "%g\t%.2f%%\t%v\t%v\t%v\t%s\n", t.RateHz, 100*t.Delivered, t.LatenessUS, t.LatencyUS, t.TransitUS, verdict)
+		verdict := map[Verdict]string{Pass: "pass", TooHigh: "fail: too high", Stalled: "fail: stalls"}[t.Verdict]
+		fmt.Fprintf(table, "%g\t%.2f%%\t%.2f%%\t%v\t%v\t%v\t%s\n", t.RateHz, 100*t.Delivered, 100*t.Stalled, t.LatenessUS, t.LatencyUS, t.TransitUS, verdict)
+		stalls, longestUS = stalls+t.Stalls, max(longestUS, t.LongestStallUS)
 	}
 	fmt.Fprint(table, "Times are median / p99 / most, in µs.\n\n")
+	if stalls > 0 {
+		fmt.Fprintf(table, "Stalls of this computer: %d, the longest %.1f ms. No lower rate cures them; less load or realtime.priority may.\n", stalls, float64(longestUS)/1e3)
+	}
 	if r.RecommendedRateHz == 0 {
 		fmt.Fprintln(table, "No rate passed. Try again with the computer idle, or with realtime.priority set.")
 	} else {
