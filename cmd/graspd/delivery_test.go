@@ -1,8 +1,17 @@
 package main
 
 import (
+	"context"
+	"encoding/json"
 	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
 	"slices"
+	"strings"
+	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -13,83 +22,236 @@ import (
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/internal/cli/bench"
 	"github.com/graspd/graspd/internal/rt/ticker"
+	"github.com/graspd/graspd/internal/tools/brokertest"
 	"github.com/graspd/graspd/transport"
 )
 
-// BenchmarkDelivery measures the built daemon from another process. Give it -benchtime 1x.
+// BenchmarkDelivery gives the figures of docs/timing.md. It measures the built
+// daemon from another process, beside its references. Give it -benchtime 1x.
 func BenchmarkDelivery(b *testing.B) {
-	const duration = 20 * time.Second
 	path := build(b)
-	for _, rateHz := range []float64{1000, 10000} {
-		b.Run(fmt.Sprintf("rate=%v", rateHz), func(b *testing.B) {
-			r := program{b, path}.run("--listen", "127.0.0.1:0", "--rate", fmt.Sprint(rateHz))
-			r.check(r.forces.Unsubscribe())
-			b.ReportMetric(r.roundTrip("own", "own"), "own-echo-µs")
-			r.echo("out", "back")
-			b.ReportMetric(r.roundTrip("out", "back"), "echo-µs")
-
-			cfg := config.Default()
-			cfg.RateHz = rateHz
-			first := r.sample()
-			delivery, err := bench.Probe(b.Context(), r.url, cfg, duration)
-			r.check(err)
-			last := r.sample()
-			drift := last.Stamp.Time().Sub(first.Stamp.Time()) - time.Duration(last.Tick-first.Tick)*cfg.Period()
-
+	run := func(name string, measure func(rig)) {
+		b.Run(name, func(b *testing.B) {
+			measure(rig{program{b, path}, b})
 			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(100*delivery.Delivered, "%delivered")
-			b.ReportMetric(delivery.TransitUS.P50, "transit-µs")
-			b.ReportMetric(delivery.LatencyUS.P50, "latency-µs")
-			b.ReportMetric(float64(drift.Microseconds()), "drift-µs")
-			b.ReportMetric(r.peakMemory(), "MB")
-			r.stop(syscall.SIGTERM)
 		})
 	}
+	run("latency/timer", func(r rig) { r.latency("--listen", "127.0.0.1:0") })
+	run("latency/input", func(r rig) { r.latency("--listen", "127.0.0.1:0", "--trigger", "input") })
+	run("latency/external", func(r rig) { r.latency("--nats", r.cluster(1)[0].URL(), "--trigger", "input") })
+	run("ticks/1kHz", func(r rig) { r.ticks(1000, 20*time.Second, false) })
+	run("ticks/10kHz", func(r rig) { r.ticks(10000, 15*time.Second, false) })
+	run("ticks/flood", func(r rig) { r.ticks(1000, 5*time.Second, true) })
+	run("lateness/ordinary", func(r rig) { r.lateness(0) })
+	run("lateness/fifo", func(r rig) { r.lateness(50) })
+	run("gap/lame-duck", func(r rig) { r.gap((*brokertest.Broker).LameDuck) })
+	run("gap/node-killed", func(r rig) { r.gap(func(b *brokertest.Broker) error { b.Kill(); return nil }) })
+	run("gap/node-frozen", func(r rig) { r.gap((*brokertest.Broker).Freeze) })
+	run("restart", rig.restart)
 }
 
-// sample returns one forces message, and stays subscribed no longer than that takes.
-func (r *running) sample() transport.Forces {
-	var err error
-	r.forces, err = r.nc.SubscribeSync("grasp.forces")
-	r.check(err)
-	defer func() { r.check(r.forces.Unsubscribe()) }()
-	return r.weigh(1, 0)
+type rig struct {
+	program
+	*testing.B
 }
 
-// echo sends whatever comes on one subject back on another, from a second connection.
-func (r *running) echo(out, back string) {
-	nc := r.connect()
-	_, err := nc.Subscribe(out, func(m *nats.Msg) { _ = nc.Publish(back, m.Data) })
-	r.check(err)
-	r.check(nc.Flush())
+func median(durations []time.Duration) time.Duration {
+	return slices.Sorted(slices.Values(durations))[len(durations)/2]
 }
 
-// roundTrip returns the median µs, at 1 kHz, from publishing on out to hearing on back.
-func (r *running) roundTrip(out, back string) float64 {
-	arrivals := make(chan time.Time, 1)
-	_, err := r.nc.Subscribe(back, func(*nats.Msg) { arrivals <- time.Now() })
-	r.check(err)
-	ticker, err := ticker.NewTicker(937) // meets every phase of the daemon's ticks
-	r.check(err)
-	defer ticker.Close()
-	trips, message := make([]time.Duration, 5000), make([]byte, 150)
-	for i := range trips {
-		ticker.Wait()
-		sent := time.Now()
-		r.check(r.nc.Publish(out, message))
-		trips[i] = (<-arrivals).Sub(sent)
+func (r rig) cluster(size int) []*brokertest.Broker {
+	nodes, err := brokertest.StartCluster(size, "")
+	for _, node := range nodes {
+		r.Cleanup(node.Kill)
 	}
-	slices.Sort(trips)
-	return trips[len(trips)/2].Seconds() * 1e6
+	r.check(err)
+	return nodes
 }
 
-// peakMemory returns the most MB that the daemon has had resident, or 0 on a system without /proc.
-func (r *running) peakMemory() float64 {
-	proc, err := procfs.NewProc(r.Process.Pid)
+// latency sends one wrench by three routes in turn: to the server and straight back, by way of
+// a responder that only echoes, and through the daemon.
+func (r rig) latency(args ...string) {
+	const rounds, trips = 6, 400
+	d := r.run(args...)
+	r.check(d.forces.Unsubscribe())
+	responder := d.connect()
+	_, err := responder.Subscribe("out", func(m *nats.Msg) { _ = responder.Publish("back", m.Data) })
+	r.check(err)
+	r.check(responder.Flush())
+	pace, err := ticker.NewTicker(937) // meets every phase of the daemon's timer
+	r.check(err)
+	defer pace.Close()
+
+	routes := []struct {
+		name, out, back string
+		times           []time.Duration
+	}{{"server-µs", "own", "own", nil}, {"responder-µs", "out", "back", nil}, {"graspd-µs", "grasp.wrench", "grasp.forces", nil}}
+	type arrival struct {
+		at   time.Time
+		data []byte
+	}
+	var seq uint64
+	for i := range rounds * len(routes) {
+		route, arrivals := &routes[i%len(routes)], make(chan arrival, 4096)
+		sub, err := d.nc.Subscribe(route.back, func(m *nats.Msg) { arrivals <- arrival{time.Now(), m.Data} })
+		r.check(err)
+		r.check(d.nc.Flush())
+		for range trips {
+			seq++
+			message := fmt.Appendf(nil, `{"force":[0.01,0.02,-0.98],"torque":[0.001,0.002,0.003],"seq":%d}`, seq)
+			pace.Wait()
+			sent := time.Now()
+			r.check(d.nc.Publish(route.out, message))
+			for a := range arrivals {
+				var answer struct {
+					Seq       uint64 `json:"seq"`
+					WrenchSeq uint64 `json:"wrench_seq"`
+				}
+				if r.check(json.Unmarshal(a.data, &answer)); answer.Seq == seq || answer.WrenchSeq == seq {
+					route.times = append(route.times, a.at.Sub(sent))
+					break
+				}
+			}
+		}
+		r.check(sub.Unsubscribe())
+	}
+	for _, route := range routes {
+		r.ReportMetric(median(route.times).Seconds()*1e6, route.name)
+	}
+	r.ReportMetric(float64(median(routes[2].times))/float64(median(routes[0].times)), "×server")
+	d.stop(syscall.SIGTERM)
+}
+
+// ticks counts the commands that arrive, with or without a publisher that never pauses.
+func (r rig) ticks(rateHz float64, duration time.Duration, flood bool) {
+	d := r.run("--listen", "127.0.0.1:0", "--rate", fmt.Sprint(rateHz))
+	r.check(d.forces.Unsubscribe())
+	var flooding sync.WaitGroup
+	ctx, cancel := context.WithCancel(r.Context())
+	if flood {
+		nc := d.connect()
+		flooding.Go(func() {
+			for message := []byte(`{"force":[0.01,0.02,-0.98]}`); ctx.Err() == nil && nc.Publish("grasp.wrench", message) == nil; {
+			}
+		})
+	}
+	cfg := config.Default()
+	cfg.RateHz = rateHz
+	delivery, err := bench.Probe(ctx, d.url, cfg, duration)
+	cancel()
+	flooding.Wait()
+	r.check(err)
+	r.ReportMetric(100*delivery.Delivered, "%delivered")
+	r.ReportMetric(100*delivery.Stalled, "%stalled")
+	r.ReportMetric(float64(delivery.LongestStallUS)/1e3, "longest-stall-ms")
+	if status, err := procStatus(d.Process.Pid); err == nil {
+		r.ReportMetric(float64(status.VmHWM)/1e6, "MB")
+	}
+	d.stop(syscall.SIGTERM)
+	r.ReportMetric((d.ProcessState.UserTime()+d.ProcessState.SystemTime()).Seconds()/duration.Seconds(), "cores")
+}
+
+func procStatus(pid int) (procfs.ProcStatus, error) {
+	proc, err := procfs.NewProc(pid)
 	if err != nil {
-		return 0
+		return procfs.ProcStatus{}, err
 	}
-	status, err := proc.NewStatus()
+	return proc.NewStatus()
+}
+
+// lateness runs cyclictest on the idle computer, and then the daemon with a client, at one priority.
+func (r rig) lateness(priority int) {
+	const duration = 9 * time.Second // under the daemon's time between summaries, so that its last covers the run
+	args := []string{"--quiet", "--default-system", "--interval=1000", "--histogram=2000", fmt.Sprint("--duration=", duration.Seconds())}
+	if priority > 0 {
+		args = append(args, fmt.Sprint("--priority=", priority), fmt.Sprint("--affinity=", runtime.NumCPU()-1))
+	}
+	histogram, err := exec.Command("cyclictest", args...).Output()
+	if err != nil {
+		r.Skip("cyclictest, from rt-tests, is needed: ", err)
+	}
+	var reference []int // µs
+	for line := range strings.Lines(string(histogram)) {
+		var us, count int
+		if _, err := fmt.Sscanf(line, "%d %d", &us, &count); err != nil {
+			us = 2000
+			_, _ = fmt.Sscanf(line, "# Histogram Overflows: %d", &count) // The other lines count nothing.
+		}
+		reference = append(reference, slices.Repeat([]int{us}, count)...)
+	}
+	r.ReportMetric(float64(reference[len(reference)/2]), "cyclictest-p50-µs")
+	r.ReportMetric(float64(reference[len(reference)*99/100]), "cyclictest-p99-µs")
+
+	settings := filepath.Join(r.TempDir(), "graspd.yaml")
+	r.check(os.WriteFile(settings, fmt.Appendf(nil, "realtime: {priority: %d}", priority), 0o600))
+	d := r.run("--config", settings, "--listen", "127.0.0.1:0")
+	r.check(d.forces.Unsubscribe())
+	_, err = bench.Probe(r.Context(), d.url, config.Default(), duration)
 	r.check(err)
-	return float64(status.VmHWM) / 1e6
+	r.check(d.Process.Signal(syscall.SIGTERM))
+	var line struct {
+		Message  string
+		Lateness transport.Timing `json:"lateness_us"`
+	}
+	for line.Message != "stopping" {
+		r.check(d.log.Decode(&line))
+	}
+	r.ReportMetric(line.Lateness.P50, "graspd-p50-µs")
+	r.ReportMetric(line.Lateness.P99, "graspd-p99-µs")
+}
+
+// gap reports the longest wait for a command, over a few faults of the daemon's node, of a hand on another.
+func (r rig) gap(fault func(*brokertest.Broker) error) {
+	var gaps []time.Duration
+	for range 3 {
+		nodes := r.cluster(3)
+		d := r.run("--nats", nodes[0].URL()+","+nodes[1].URL())
+		d.weigh(1, 1)
+		d.url = nodes[2].URL()
+		forces, err := d.connect().SubscribeSync("grasp.forces")
+		r.check(err)
+		var longest time.Duration
+		for i, last := 0, time.Now(); i < 400; i, last = i+1, time.Now() {
+			if i == 100 {
+				r.check(fault(nodes[0]))
+			}
+			_, err := forces.NextMsg(time.Minute)
+			if r.check(err); i >= 100 {
+				longest = max(longest, time.Since(last))
+			}
+		}
+		gaps = append(gaps, longest)
+		d.stop(syscall.SIGTERM)
+		for _, node := range nodes {
+			node.Kill()
+		}
+	}
+	r.ReportMetric(slices.Max(gaps).Seconds()*1e3, "longest-ms")
+}
+
+// restart reports the time from kill -9 to the first command with the old tare, for
+// a supervisor that starts another daemon at once, and a client that joins as soon as it serves.
+func (r rig) restart() {
+	free, err := net.Listen("tcp", "127.0.0.1:0")
+	r.check(err)
+	r.check(free.Close())
+	args := []string{"--listen", free.Addr().String(), "--state", filepath.Join(r.TempDir(), "state.json"), "--stale-after", "1m"}
+	d := r.run(args...)
+	if d.weigh(2, 1); !d.accepts("grasp.tare", "") {
+		r.Fatal("the tare was refused")
+	}
+	var times []time.Duration
+	for range 11 {
+		start := time.Now()
+		r.check(d.Process.Kill())
+		_ = d.Wait()
+		d = r.run(args...)
+		f := d.weigh(3, 1)
+		times = append(times, time.Since(start))
+		if lift := f.Fingers[0].Force[2] + f.Fingers[1].Force[2] + f.Fingers[2].Force[2]; lift < 0.999 || lift > 1.001 {
+			r.Fatalf("the fingers lift %g N, want 1", lift)
+		}
+	}
+	r.ReportMetric(median(times).Seconds()*1e3, "median-ms")
+	r.ReportMetric(slices.Max(times).Seconds()*1e3, "longest-ms")
 }

@@ -3,7 +3,14 @@ package main
 import (
 	"strings"
 	"testing"
+
+	"github.com/graspd/graspd/internal/tools/brokertest"
 )
+
+func TestMain(m *testing.M) {
+	brokertest.Main()
+	m.Run()
+}
 
 // outcome is what a user sees of one command line.
 type outcome struct {

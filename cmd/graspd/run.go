@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -18,8 +19,9 @@ func newRunCommand() *cobra.Command {
 		Use:   "run",
 		Short: "Run the controller: wrenches in, finger forces out",
 		Long: `Run the controller until SIGINT or SIGTERM. It reads wrenches on PREFIX.wrench and, from
-the first valid one, publishes forces on PREFIX.forces at every tick. Without --nats it
-embeds a NATS server. Logs are JSON lines on stderr.`,
+the first valid one, publishes forces on PREFIX.forces at every tick. With a hand's URDF, it
+reads PREFIX.joints and, after a request on PREFIX.hold, also publishes PREFIX.torques.
+Without --nats it embeds a NATS server. Logs are JSON lines on stderr.`,
 		Example: `  graspd run --config hand.yaml
   graspd run --config left.yaml --nats nats://broker:4222 --prefix cell1.left --metrics 127.0.0.1:9464`,
 		Args: cobra.NoArgs,
@@ -30,6 +32,8 @@ embeds a NATS server. Logs are JSON lines on stderr.`,
 			}
 			// Go would otherwise die, in mid-grasp, when the reader of stderr does.
 			signal.Ignore(syscall.SIGPIPE)
+			// A crash then ends by SIGABRT. Go's own exit code, 2, would pass for a bad configuration, which is not restarted.
+			debug.SetTraceback("crash")
 			sink := logging.NewSink(cmd.ErrOrStderr())
 			defer sink.Close()
 			if err := runDaemon(cmd.Context(), cfg, sink); err != nil {
@@ -41,7 +45,7 @@ embeds a NATS server. Logs are JSON lines on stderr.`,
 		},
 	}
 	bindConfigFlags(cmd, "nats", "listen", "allow-unauthenticated", "prefix", "rate", "network", "max-steps",
-		"stale-after", "metrics", "record", "log-level")
+		"trigger", "stale-after", "metrics", "record", "state", "log-level")
 	return cmd
 }
 

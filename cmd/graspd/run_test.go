@@ -66,6 +66,7 @@ type running struct {
 	program
 	*exec.Cmd
 	stderr io.Closer
+	log    *json.Decoder
 	url    string
 	nc     *nats.Conn
 	forces *nats.Subscription
@@ -80,8 +81,8 @@ func (p program) run(args ...string) *running {
 	p.check(err)
 	p.check(r.Start())
 	var line struct{ Message, URL, Error string }
-	for log := json.NewDecoder(stderr); line.Message != "connected"; {
-		if err := log.Decode(&line); err != nil {
+	for r.log = json.NewDecoder(stderr); line.Message != "connected"; {
+		if err := r.log.Decode(&line); err != nil {
 			p.t.Fatalf("%v, after %+v", err, line)
 		}
 	}

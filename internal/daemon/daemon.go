@@ -39,27 +39,31 @@ type Options struct {
 
 // Daemon is a running controller.
 type Daemon struct {
-	cfg      *config.Config
-	options  Options
-	run      string // the id of this run
-	subjects transport.Subjects
-	log      zerolog.Logger
-	faults   *logging.Limiter
-	outages  *logging.Limiter
+	cfg         *config.Config
+	options     Options
+	run         string // the id of this run
+	subjects    transport.Subjects
+	log         zerolog.Logger
+	faults      *logging.Limiter
+	outages     *logging.Limiter
+	sceneDenied sync.Once
 
-	counters counters
-	inputs   *inputs
-	loop     *loop
-	solves   *solveService
-	recorder *recording.Recorder // nil unless the run is recorded
+	counters  counters
+	inputs    *inputs
+	loop      *loop
+	publisher *publisher
+	solves    *solveService
+	recorder  *recording.Recorder // nil unless the run is recorded
+	state     *stateFile          // nil unless the state is kept
 
-	server    *broker.Server              // nil with an external broker
-	metrics   net.Listener                // nil unless metrics are served
-	serving   atomic.Pointer[broker.Link] // nil unless connected and holding the prefix
-	denial    atomic.Pointer[denial]      // the last that keeps forces from flowing
-	denied    atomic.Bool                 // the subscription to wrenches was denied
+	server    *broker.Server // nil with an external broker
+	metrics   net.Listener   // nil unless metrics are served
+	election  *election
+	switching sync.Mutex              // keeps serving and the standing in the election in step
+	serving   atomic.Pointer[session] // nil unless connected, and past the wait for rivals
+	obstacle  atomic.Pointer[obstacle]
 	drops     dropCounter
-	connected chan struct{} // tells the reporter of a new link
+	news      chan struct{} // asks the reporter for a status message
 	served    chan struct{} // closed once the prefix has first been held
 
 	ctx     context.Context
@@ -74,13 +78,13 @@ func Start(cfg *config.Config, options Options) (*Daemon, error) {
 	options.Version = cmp.Or(options.Version, "v0.0.0")
 	d := &Daemon{
 		cfg: cfg, options: options,
-		run:       strings.ToLower(rand.Text()[:12]),
-		subjects:  transport.NewSubjects(cfg.NATS.Prefix),
-		log:       zerolog.Nop(),
-		faults:    logging.NewLimiter(5, 5*time.Second),
-		outages:   logging.NewLimiter(1, 5*time.Second),
-		connected: make(chan struct{}, 1),
-		served:    make(chan struct{}),
+		run:      strings.ToLower(rand.Text()[:12]),
+		subjects: transport.NewSubjects(cfg.NATS.Prefix),
+		log:      zerolog.Nop(),
+		faults:   logging.NewLimiter(5, 5*time.Second),
+		outages:  logging.NewLimiter(1, 5*time.Second),
+		news:     make(chan struct{}, 1),
+		served:   make(chan struct{}),
 	}
 	if options.Log != nil {
 		level, err := zerolog.ParseLevel(cfg.LogLevel)
@@ -99,7 +103,11 @@ func Start(cfg *config.Config, options Options) (*Daemon, error) {
 
 func (d *Daemon) start() (err error) {
 	keepAProcessorFree()
+	d.election, d.publisher = newElection(d.cfg.NATS.Prefix, d.run), d.newPublisher()
 	d.inputs = newInputs(d.cfg, &d.counters)
+	if d.state, err = openStateFile(d.cfg, d.inputs); err != nil {
+		return err
+	}
 	if d.solves, err = newSolveService(d.cfg, d.run); err != nil {
 		return err
 	}
@@ -109,7 +117,8 @@ func (d *Daemon) start() (err error) {
 		}
 	}
 	dialer, err := broker.NewDialer(d.cfg.NATS, d.server,
-		nats.Name("graspd "+d.cfg.NATS.Prefix), nats.NoEcho(), nats.ErrorHandler(d.onAsyncError))
+		nats.Name("graspd "+d.cfg.NATS.Prefix), nats.NoEcho(),
+		nats.FlusherTimeout(0)) // The monitor cuts a link that is stuck, without a timer for each write.
 	if err != nil {
 		return err
 	}
@@ -131,6 +140,9 @@ func (d *Daemon) start() (err error) {
 	d.serveMetrics()
 	d.running.Go(d.publish)
 	d.running.Go(d.report)
+	if d.state != nil {
+		d.running.Go(d.keepState)
+	}
 	d.running.Go(func() { d.stop(d.stayConnected(dialer)) })
 	if d.server != nil {
 		return d.AwaitServing(context.Background())
@@ -146,10 +158,15 @@ func (d *Daemon) logSettings() {
 	cfg := *d.cfg
 	cfg.Record.Path = d.recorder.Path()
 	d.log.Info().Str("version", d.options.Version).Str("run", d.run).Str("url", d.URL()).Str("metrics", d.MetricsAddress()).
-		Float64("rate_hz", cfg.RateHz).Stringer("network", cfg.Solver.Network).Int("max_steps", cfg.Solver.MaxSteps).
+		Float64("rate_hz", cfg.RateHz).Stringer("trigger", cfg.Trigger).Stringer("network", cfg.Solver.Network).Int("max_steps", cfg.Solver.MaxSteps).
 		Stringer("stale_after", cfg.StaleAfter).Interface("nats", cfg.NATS).Interface("realtime", cfg.Realtime).
-		Interface("record", cfg.Record).Interface("setup", cfg.Setup).Msg("starting")
+		Interface("record", cfg.Record).Str("state", cfg.State).Interface("setup", cfg.Setup).Msg("starting")
+	if cfg.DefaultGrasp {
+		d.log.Warn().Msg("no grasp is configured, so this is the papers' three-finger grasp of an object 2 m across: see graspd init")
+	}
 }
+
+func (d *Daemon) hasHand() bool { return d.cfg.Setup.Hand != nil }
 
 // AwaitServing waits until the daemon has first connected and taken its prefix, or has stopped.
 func (d *Daemon) AwaitServing(ctx context.Context) error {

@@ -91,15 +91,11 @@ func TestTickAllocatesNothing(t *testing.T) {
 	cfg, c := config.Default(), new(counters)
 	in := newInputs(cfg, c)
 	l := must(newLoop(cfg, in, c, nil))
-	first := in.setup.Load()
-	must(in.updateContacts([]byte(`{"contacts": [{"name": "f2", "friction": 0.5}]}`)))
-	setups := []*config.Setup{first, in.setup.Load()}
 	wrenches := [][]byte{weightOf(1, 1), weightOf(1e4, 2), weightOf(2, 3)}
 
 	var index uint64
 	step := func() {
 		index++
-		in.setup.Store(setups[index%2])
 		if err := in.wrench(wrenches[index%3]); err != nil {
 			t.Fatal(err)
 		}
@@ -109,6 +105,27 @@ func TestTickAllocatesNothing(t *testing.T) {
 	if n := testing.AllocsPerRun(1000, step); n > 0 {
 		t.Errorf("%v allocations a tick", n)
 	}
+}
+
+func TestInputStartsATick(t *testing.T) {
+	d := serve(t, neverStale+"rate_hz: 1\ntrigger: input")
+	c := connect(t, d.URL())
+	forces := c.forces()
+	stamps := map[uint64]time.Time{}
+	for seq := uint64(1); seq <= 2; seq++ {
+		check(t, c.Publish(c.Wrench, weightOf(1, seq)))
+		f := forces.until(func(f transport.Forces) bool { return f.WrenchSeq == seq })
+		stamps[seq] = f.Stamp.Time()
+		wantLift(t, f, 1)
+	}
+	// The second wrench came too soon, so its tick was half a period after the first, and not the timer's whole.
+	if gap := stamps[2].Sub(stamps[1]); gap < 499*time.Millisecond || gap > 990*time.Millisecond || d.Report().MissedTicks > 0 {
+		t.Errorf("the ticks were %v apart: %+v", gap, d.Report())
+	}
+}
+
+func TestEmptyConfigurationIsAWarning(t *testing.T) {
+	serve(t, "").awaitLog(`"warn"`, "papers'")
 }
 
 func TestTraceLogsEachTick(t *testing.T) {

@@ -8,6 +8,8 @@ import (
 	"os"
 	"sync"
 	"time"
+
+	"github.com/graspd/graspd/transport"
 )
 
 // ErrPrefixInUse reports that another daemon commands the same hand.
@@ -18,6 +20,8 @@ const (
 	// returnerWait, so that after an outage the daemon with the tare and the regrasps wins.
 	newcomerWait = 300 * time.Millisecond
 	returnerWait = 100 * time.Millisecond
+	// outageWait is the most that a newcomer adds for a broker that was down. It outlasts the slowest redial.
+	outageWait = 700 * time.Millisecond
 )
 
 // standing orders the daemons that want a prefix. The higher keeps it.
@@ -52,7 +56,7 @@ func (c claim) encode() []byte {
 
 func decodeClaim(data []byte) (claim, error) {
 	var c claim
-	if err := checkJSON(data); err != nil {
+	if err := transport.CheckJSON(data); err != nil {
 		return c, err
 	}
 	if json.Unmarshal(data, &c) != nil || c.Run == "" || c.Standing < newcomer || c.Standing > holder {
@@ -86,7 +90,7 @@ func (e *election) current() claim {
 func (e *election) become(s standing) error {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	if e.lost == nil {
+	if e.lost == nil && e.own.Standing != s {
 		e.own.Standing, e.own.Since = s, time.Now().UnixMilli()
 	}
 	return e.lost

@@ -4,10 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"net"
 	"os"
 	"slices"
+	"strings"
+	"sync/atomic"
 	"testing"
 
+	"github.com/graspd/graspd/internal/tools/brokertest"
 	"github.com/graspd/graspd/transport"
 )
 
@@ -66,14 +70,101 @@ func TestOneOfDaemonsStartedBeforeTheBrokerServes(t *testing.T) {
 }
 
 func TestOneOfTwoHoldersYieldsWhenTheyMeet(t *testing.T) {
-	// The two are kept apart by a permission, which is then granted.
-	b := startBroker(t, `authorization {users: [{user: u, password: p, permissions: {publish: {deny: grasp.claim}}}]}`)
-	url := "nats://u:p@" + b.Address()
-	senior, junior := serve(t, at(url)), serve(t, at(url))
-	senior.awaitLog("permission denied", "grasp.claim")
-	check(t, b.Reload(`authorization {users: [{user: u, password: p}]}`))
-	if soleSurvivor(t, url, senior, junior) != senior {
+	one, other := must(brokertest.StartCluster(1, "")), must(brokertest.StartCluster(1, ""))
+	t.Cleanup(one[0].Kill)
+	t.Cleanup(other[0].Kill)
+	senior, junior := serve(t, at(one[0].URL())), serve(t, at(other[0].URL()))
+	check(t, other[0].Join(one, ""))
+	if soleSurvivor(t, one[0].URL(), senior, junior) != senior {
 		t.Error("the later of the two won")
+	}
+}
+
+func TestDaemonShutOutOfTheElectionCommandsNothing(t *testing.T) {
+	conf := func(permissions string) string {
+		return `authorization {users: [{user: a, password: p, permissions: {` + permissions + `}}, {user: b, password: p}]}`
+	}
+	for _, action := range []string{"subscribe", "publish"} {
+		t.Run(action, func(t *testing.T) {
+			t.Parallel()
+			denying := conf(action + ": {deny: grasp.claim}")
+			b := startBroker(t, denying)
+			yaml, otherURL := neverStale+at("nats://a:p@"+b.Address()), "nats://b:p@"+b.Address()
+			wantText(t, launch(t, yaml).awaitFailure().Error(), "permission", action, "grasp.claim")
+
+			check(t, b.Reload(conf("")))
+			first, c := serve(t, yaml), connect(t, otherURL)
+			shutOut := func() {
+				c.hold(1)
+				check(t, b.Reload(denying))
+				c.reports().until(func(r transport.Report) bool { return strings.Contains(r.Problem, "grasp.claim") })
+				first.awaitSilence()
+			}
+			shutOut()
+			check(t, b.Reload(conf("")))
+			shutOut() // which finds it commanding again
+
+			second := serve(t, at(otherURL))
+			published := first.Report().Published
+			check(t, b.Reload(conf("")))
+			if soleSurvivor(t, otherURL, first, second) != second || first.Report().Published != published {
+				t.Error("the first daemon commanded the second one's hand")
+			}
+		})
+	}
+}
+
+// blackhole relays connections to a broker. While it is shut, it takes them and says nothing, for good.
+type blackhole struct {
+	net.Listener
+	era atomic.Int64 // odd while it is shut
+}
+
+func newBlackhole(t *testing.T, address string) *blackhole {
+	h := &blackhole{Listener: must(net.Listen("tcp", "127.0.0.1:0"))}
+	t.Cleanup(func() { h.Close() })
+	relay := func(to, from net.Conn, era int64) {
+		defer to.Close()
+		for buffer := make([]byte, 1<<16); ; {
+			n, err := from.Read(buffer)
+			if err != nil {
+				return
+			}
+			if era%2 == 0 && h.era.Load() == era {
+				_, _ = to.Write(buffer[:n])
+			}
+		}
+	}
+	go func() {
+		for client, err := h.Accept(); err == nil; client, err = h.Accept() {
+			if server, err := net.Dial("tcp", address); err == nil {
+				go relay(client, server, h.era.Load())
+				go relay(server, client, h.era.Load())
+			}
+		}
+	}()
+	return h
+}
+
+func TestDaemonThatServedWinsAfterASilentOutage(t *testing.T) {
+	// The first outage ends before the old link is given up, and the second after.
+	for name, outage := range map[string]func(testDaemon){
+		"short": func(d testDaemon) { d.awaitTicks(400) },
+		"long":  func(d testDaemon) { d.awaitLink(false) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			b := startBroker(t, "")
+			hole := newBlackhole(t, b.Address())
+			veteran := serve(t, at(hole.Addr().String()))
+			hole.era.Add(1)
+			novice := launch(t, at(hole.Addr().String()))
+			outage(veteran)
+			hole.era.Add(1)
+			if soleSurvivor(t, b.URL(), veteran, novice) != veteran {
+				t.Error("the daemon that had never served won")
+			}
+		})
 	}
 }
 

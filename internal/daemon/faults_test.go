@@ -17,7 +17,7 @@ import (
 // startCluster returns three nodes, once each can reach the others.
 func startCluster(t *testing.T) []*brokertest.Broker {
 	t.Helper()
-	nodes, err := brokertest.StartCluster(3)
+	nodes, err := brokertest.StartCluster(3, "lame_duck_grace_period: 25s")
 	for _, node := range nodes {
 		t.Cleanup(node.Kill)
 	}
@@ -36,6 +36,18 @@ func startCluster(t *testing.T) []*brokertest.Broker {
 func (d testDaemon) awaitLink(up bool) {
 	d.t.Helper()
 	eventually(d.t, fmt.Sprint("connected to be ", up), func() bool { return up == (d.serving.Load() != nil) })
+}
+
+// awaitSilence returns a tick after which nothing has been published for 150 more.
+func (d testDaemon) awaitSilence() (tick uint64) {
+	d.t.Helper()
+	eventually(d.t, "the commands to stop", func() bool {
+		before := d.Report()
+		d.awaitTicks(150)
+		tick = before.Tick
+		return d.Report().Published == before.Published
+	})
+	return tick
 }
 
 func TestBrokerStartsLate(t *testing.T) {
@@ -64,7 +76,7 @@ func TestBrokerRestartsAndNothingIsReplayed(t *testing.T) {
 		eventually(t, "commands to be discarded", func() bool { return d.Report().Unsent > unsent+200 })
 		lastOld := d.Report().Tick
 
-		// The daemon waits for rivals before it sends, so the subscriber is there first.
+		// The daemon waits for rivals before it sends, so the subscriber is usually there first.
 		check(t, b.Restart(""))
 		c = connect(t, b.URL())
 		first := c.forces().next()
@@ -93,9 +105,7 @@ func TestStalledBrokerIsNotFed(t *testing.T) {
 			forces := c.forces()
 
 			check(t, b.Freeze())
-			time.Sleep(50 * time.Millisecond) // The signal takes a moment, and the last pong may be on its way.
-			eventually(t, "the stall to be noticed", func() bool { return d.usableLink() == nil })
-			noticed := d.Report().Tick
+			noticed := d.awaitSilence()
 			stall(d)
 			thawed := d.Report().Tick
 			check(t, b.Thaw())
@@ -116,15 +126,48 @@ func TestStalledBrokerIsNotFed(t *testing.T) {
 	}
 }
 
+func TestStallIsNoticedWithinTheValidity(t *testing.T) {
+	b := startBroker(t, "")
+	d := serve(t, at(b.URL())+"stale_after: 10ms")
+	c := connect(t, b.URL())
+	c.hold(1)
+	// The best of a few counts, since a busy machine may hold up any one ping.
+	eventually(t, "a stall to take fewer commands than are valid at once", func() bool {
+		c.hold(1)
+		eventually(t, "the link to be usable", func() bool { return d.usableLink() != nil })
+		check(t, b.Freeze())
+		before := d.Report()
+		d.awaitSilence()
+		after := d.Report()
+		check(t, b.Thaw())
+		return after.Published-before.Published <= 10 && after.Published > before.Published+2
+	})
+}
+
 func TestCloseDoesNotWaitForAStalledBroker(t *testing.T) {
 	b := startBroker(t, "")
-	connected := serve(t, at(b.URL())+"rate_hz: 10000")
-	connect(t, b.URL()).hold(1)
+	connected := serve(t, at(b.URL()))
+	link := connected.serving.Load().link
 	check(t, b.Freeze())
+	go func() { // This fills the socket, so that an orderly close could not write its last messages.
+		for filler := make([]byte, 1<<20); link.Publish("filler", filler) == nil; {
+		}
+	}()
 	dialling := launch(t, at(b.URL()))
-	dialling.awaitTicks(200)
-	check(t, connected.Close())
-	check(t, dialling.Close())
+	dialling.awaitTicks(50)
+	for name, d := range map[string]testDaemon{"connected": connected, "dialling": dialling} {
+		start := time.Now()
+		// A daemon that waited would be freed only by its time-outs, of 2 s.
+		if check(t, d.Close()); time.Since(start) > 1500*time.Millisecond {
+			t.Errorf("the %s daemon took %v", name, time.Since(start))
+		}
+	}
+}
+
+// otherNode returns the node that the daemon is on, and one that it is not.
+func (d testDaemon) otherNode(nodes []*brokertest.Broker) (own, other *brokertest.Broker) {
+	in := slices.IndexFunc(nodes, func(b *brokertest.Broker) bool { return b.Address() == d.serving.Load().link.Server })
+	return nodes[in], nodes[(in+1)%len(nodes)]
 }
 
 func TestClusterNodeFails(t *testing.T) {
@@ -144,14 +187,59 @@ func TestClusterNodeFails(t *testing.T) {
 				urls = append(urls, node.URL())
 			}
 			d := serve(t, at(strings.Join(urls, ",")))
-			in := slices.IndexFunc(nodes, func(b *brokertest.Broker) bool { return b.Address() == d.serving.Load().Server })
-			hand := connect(t, nodes[(in+1)%len(nodes)].URL())
+			own, other := d.otherNode(nodes)
+			hand := connect(t, other.URL())
 			hand.hold(1)
-			check(t, c.fail(nodes[in]))
-			eventually(t, "another node", func() bool { return d.Report().Reconnects > 0 })
+			check(t, c.fail(own))
+			eventually(t, "another node", func() bool {
+				s := d.serving.Load()
+				return s != nil && s.link.Server != own.Address()
+			})
 			wantLift(t, hand.hold(2), 2)
+			if strings.Contains(d.stderr.String(), "has not answered") {
+				t.Error("the daemon stayed until the link was dead")
+			}
 		})
 	}
+}
+
+func TestShortOutageNeedsNoWaitForRivals(t *testing.T) {
+	d := serve(t, at(startBroker(t, "").URL()))
+	s := d.serving.Load()
+	eventually(t, "no wait after a link that was just heard", func() bool { return s.rivalWait(s, 0) == 0 })
+	s.link.Close()
+	eventually(t, "a wait after a long outage", func() bool { return s.rivalWait(s, 0) == returnerWait })
+}
+
+func TestLameDuckIsLeftWithoutAGap(t *testing.T) {
+	nodes := startCluster(t)
+	d := serve(t, neverStale+at(nodes[0].URL()))
+	own, other := d.otherNode(nodes)
+	hand := connect(t, other.URL())
+	hand.hold(1)
+	old := d.serving.Load().link
+	check(t, own.LameDuck())
+	// The node would keep its clients for 25 s. Every request is answered during the move.
+	eventually(t, "the old link to close", func() bool {
+		if hand.mustAsk(hand.Contacts, `{"friction_margin": 0.1}`); d.usableLink() == nil {
+			t.Fatal("the daemon had no link")
+		}
+		return old.IsClosed()
+	})
+	if wantLift(t, hand.hold(2), 2); d.Report().Reconnects != 1 || strings.Contains(d.stderr.String(), "disconnected") {
+		t.Errorf("got %+v", d.Report())
+	}
+}
+
+func TestLameDuckWithNoOtherNodeIsUsedToTheEnd(t *testing.T) {
+	b := startBroker(t, "lame_duck_grace_period: 25s")
+	d := serve(t, at(b.URL()))
+	c := connect(t, b.URL())
+	check(t, b.LameDuck())
+	d.awaitLog("no other node")
+	wantLift(t, c.hold(1), 1)
+	check(t, b.Restart(""))
+	wantLift(t, connect(t, b.URL()).hold(2), 2)
 }
 
 func liveHeap() uint64 {
@@ -209,7 +297,7 @@ func TestBacklogLosesItsOldestWrenches(t *testing.T) {
 	const count = 2 * broker.PacedMessages
 	d := serve(t, "")
 	c := connect(t, d.URL())
-	forces, link := c.forces(), d.serving.Load()
+	forces, link := c.forces(), d.serving.Load().link
 	d.inputs.receiving.Lock() // as if the callback had lost its processor
 	for seq := range uint64(count) {
 		check(t, c.Publish(c.Wrench, weightOf(1, seq+1)))
@@ -218,7 +306,7 @@ func TestBacklogLosesItsOldestWrenches(t *testing.T) {
 	d.inputs.receiving.Unlock()
 	forces.until(func(f transport.Forces) bool { return f.WrenchSeq == count })
 	// The first wrench may have been let through before there was a backlog.
-	if r := d.Report(); r.Dropped < broker.PacedMessages-wrenchBacklog-1 || r.Dropped+r.Wrenches != count {
+	if r := d.Report(); r.Dropped < broker.PacedMessages-readingBacklog-1 || r.Dropped+r.Wrenches != count {
 		t.Errorf("got %+v", r)
 	}
 }

@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	// grace is how long, beyond three periods, the loop may be still, and a denial is remembered.
+	// grace is how long, beyond three periods, the loop may be still, and an obstacle is remembered.
 	grace       = time.Second
 	httpTimeout = 10 * time.Second
 )
@@ -28,19 +28,31 @@ func (d *Daemon) liveness() error {
 	return nil
 }
 
-// readiness returns nil while a wrench would be answered with forces.
+// obstacle is what lately kept a command from going out.
+type obstacle struct {
+	error
+	at time.Time
+}
+
+// obstruct notes an obstacle. One that still stands is noted again at the next tick.
+func (d *Daemon) obstruct(err error) { d.obstacle.Store(&obstacle{err, time.Now()}) }
+
+// readiness returns nil while a reading would be answered with forces, and a request with a reply.
 func (d *Daemon) readiness() error {
-	if d.serving.Load() == nil {
+	s := d.serving.Load()
+	if s == nil {
 		return errors.New("not connected to a broker")
 	}
-	if d.usableLink() == nil {
+	if s.link.Stalled() {
 		return errors.New("the broker is not answering")
 	}
-	// A denial that still stands is renewed by the next tick or upkeep.
-	if denied := d.denial.Load(); denied != nil && time.Since(denied.at) < grace+3*d.cfg.Period() {
-		return denied
+	faults := []error{s.fault(), d.liveness()}
+	if o := d.obstacle.Load(); o != nil && time.Since(o.at) < grace+3*d.cfg.Period() {
+		faults = append(faults, o.error)
+	} else if int64(d.publisher.shortest) > s.maxPayload {
+		faults = append(faults, overPayload(s.maxPayload, d.subjects.Forces, d.publisher.shortest))
 	}
-	return d.liveness()
+	return joinInLine(faults)
 }
 
 func probe(check func() error) http.HandlerFunc {

@@ -13,6 +13,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/testutil/promlint"
 
 	"github.com/graspd/graspd/config"
+	"github.com/graspd/graspd/transport"
 )
 
 func (d testDaemon) get(path string) (int, string) {
@@ -71,4 +72,29 @@ func TestMetricsAndProbes(t *testing.T) {
 func TestStillLoopIsUnhealthy(t *testing.T) {
 	d := &Daemon{cfg: config.Default(), inputs: &inputs{epoch: time.Now().Add(-time.Minute)}}
 	wantText(t, fmt.Sprint(d.liveness()), "has not ticked")
+}
+
+func TestBrokerLimitsAreNamed(t *testing.T) {
+	for _, c := range []struct {
+		conf, named string
+		atOnce      bool // before any wrench
+	}{
+		{"max_subscriptions: 1", "max_subscriptions", true},
+		{"max_subscriptions: 12", "max_subscriptions", true},
+		{"max_payload: 256", "max_payload", true},
+		{"max_payload: 720", "max_payload", false},
+	} {
+		t.Run(c.conf, func(t *testing.T) {
+			t.Parallel()
+			b := startBroker(t, c.conf)
+			d := serve(t, at(b.URL())+"metrics: 127.0.0.1:0")
+			if !c.atOnce {
+				robot := connect(t, b.URL())
+				check(t, robot.Publish(robot.Wrench, []byte(`{"force": [0.1, 0.2, -1], "torque": [0.1, 0.2, 0.3]}`)))
+				robot.reports().until(func(r transport.Report) bool { return strings.Contains(r.Problem, c.named) })
+				wantText(t, ask[transport.Reply](robot, robot.Solve, `{"force": [0.1, 0.2, -1], "torque": [0.1, 0.2, 0.3]}`).Error, c.named)
+			}
+			d.awaitRoute("/readyz", http.StatusServiceUnavailable, c.named)
+		})
+	}
 }

@@ -40,7 +40,11 @@ type loop struct {
 	posted   chan struct{}     // wakes the publisher
 	changes  chan statusChange // for the reporter; the newest are lost if it lags
 
-	in     control.Input // of the last tick
+	timer *ticker.Ticker
+
+	// Of the last tick.
+	index  uint64
+	now    time.Duration
 	status transport.Status
 }
 
@@ -55,33 +59,31 @@ func newLoop(cfg *config.Config, in *inputs, c *counters, recorder *recording.Re
 }
 
 func (l *loop) tick(t ticker.Tick) {
-	previous := l.in
-	l.in.Tick, l.in.Now = t.Index, t.Time.Sub(l.inputs.epoch)
-	// In this order, a wrench sent after an update's reply never meets the old setup.
-	if reading := l.inputs.readings.Take(); reading != nil {
-		l.in.Reading = *reading
-	}
-	l.in.Setup = l.inputs.setup.Load()
-
-	out := l.commands.Draft()
+	now := t.Time.Sub(l.inputs.epoch)
+	in, out := l.inputs.take(t.Index, now), l.commands.Draft()
 	out.at, out.Stamp = t.Time, transport.NewStamp(t.Time)
-	l.recorder.Tick(l.controller, &out.Command, l.in)
+	l.recorder.Begin(l.controller, in)
+	l.controller.Tick(&out.Command, in)
+	l.recorder.End(&out.Command)
+
 	c, status, age := l.counters, out.Status, out.WrenchAge
 	if status != transport.Waiting {
 		c.solveTime.Record(time.Since(t.Time))
-		if l.commands.Post() {
-			c.unsent.Add(1)
-		}
-		notify(l.posted)
 	}
+	if l.commands.Post() && l.status != transport.Waiting {
+		c.unsent.Add(1)
+	}
+	notify(l.posted)
+	l.inputs.ticked(l.controller, now)
 
 	c.lateness.Record(t.Late)
 	c.ticks.Add(1)
-	c.missed.Add(t.Index - previous.Tick - 1)
-	c.timeIn[l.status].Add(int64(l.in.Now - previous.Now))
+	c.missed.Add(t.Index - l.index - 1)
+	c.timeIn[l.status].Add(int64(now - l.now))
 	c.tick.Store(t.Index)
-	c.tickAt.Store(int64(l.in.Now))
+	c.tickAt.Store(int64(now))
 	c.wrenchAge.Store(int64(age))
+	l.index, l.now = t.Index, now
 	if status != l.status {
 		l.status = status
 		c.status.Store(int32(status))
@@ -90,6 +92,20 @@ func (l *loop) tick(t ticker.Tick) {
 		default:
 		}
 	}
+}
+
+// read takes in a wrench or a joint state.
+func (d *Daemon) read(from input, data []byte) (err error) {
+	if from == wrenchInput {
+		err = d.inputs.wrench(data)
+	} else if err = d.inputs.joints(data); err == nil {
+		d.counters.accepted[jointsInput].Add(1)
+	}
+	// A hand's wrench only adds to its load, and would take the tick from the joint state beside it.
+	if err == nil && d.cfg.Trigger == config.TriggerInput && (from == jointsInput || !d.hasHand()) {
+		d.loop.timer.Trigger()
+	}
+	return err
 }
 
 func (d *Daemon) startLoop() error {
@@ -108,8 +124,10 @@ func (d *Daemon) startLoop() error {
 	if err != nil {
 		return fmt.Errorf("starting the loop's timer: %w", err)
 	}
+	d.loop.timer = timer
 	context.AfterFunc(d.ctx, timer.Stop)
 	d.running.Go(func() {
+		defer close(d.loop.posted)
 		defer timer.Close()
 		if ownThread {
 			release := d.takeThread(rt)

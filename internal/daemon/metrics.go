@@ -33,7 +33,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	s.counter("lost_log_lines_total", "Log lines that stderr did not take.", float64(r.LostLogLines), nil)
 	s.counter("unrecorded_ticks_total", "Ticks missing from the recording.", float64(r.Unrecorded), nil)
 
-	for status := range transport.NumStatuses {
+	for _, status := range transport.Statuses() {
 		labels := prometheus.Labels{"status": status.String()}
 		s.gauge("status", "1 for the present status.", oneIf(status == r.Status), labels)
 		s.counter("status_seconds_total", "Time spent in each status.", r.SecondsIn[status.String()], labels)
@@ -43,7 +43,7 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 			s.counter("accepted_messages_total", "Messages accepted.", float64(c.d.counters.accepted[from].Load()),
 				prometheus.Labels{"subject": from.String()})
 		}
-		for reason := range transport.NumReasons {
+		for _, reason := range transport.Reasons() {
 			s.counter("rejected_messages_total", "Messages refused.", float64(c.d.counters.rejected[from][reason].Load()),
 				prometheus.Labels{"subject": from.String(), "reason": reason.String()})
 		}

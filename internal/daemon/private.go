@@ -6,7 +6,7 @@ import "github.com/graspd/graspd/config"
 // broker, ports and files, so that no hand moves. It serves on a free loopback port.
 func StartPrivate(cfg *config.Config, options Options) (*Daemon, error) {
 	private, defaults := *cfg, config.Default()
-	private.NATS, private.Metrics, private.Record = defaults.NATS, "", defaults.Record
+	private.NATS, private.Metrics, private.Record, private.State = defaults.NATS, "", defaults.Record, ""
 	private.NATS.Listen = "127.0.0.1:0"
 	return Start(&private, options)
 }

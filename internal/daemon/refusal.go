@@ -25,12 +25,16 @@ const (
 	tareInput
 	solveInput
 	claimInput
+	jointsInput
+	holdInput
+	moveInput
+	releaseInput
 	numInputs
 )
 
 // String returns the last token of the subject.
 func (i input) String() string {
-	return [numInputs]string{"wrench", "contacts", "tare", "solve", "claim"}[i]
+	return [numInputs]string{"wrench", "contacts", "tare", "solve", "claim", "joints", "hold", "move", "release"}[i]
 }
 
 // refuse counts and logs a refused message, and returns the reason and the text for its sender.

@@ -2,8 +2,11 @@ package daemon
 
 import (
 	"encoding/json"
+	"errors"
+	"slices"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"github.com/rs/zerolog"
 	"golang.org/x/time/rate"
 
@@ -40,6 +43,7 @@ type reporter struct {
 	lateness, solveTime transport.Timing // of the last whole second
 	changeReports       *rate.Limiter
 	changeLines         *logging.Limiter
+	logged              transport.Report // the last whose warnings and restored parts were logged
 }
 
 func (d *Daemon) report() {
@@ -54,6 +58,7 @@ func (d *Daemon) report() {
 	reports, summaries := time.NewTicker(reportEvery), time.NewTicker(summaryEvery)
 	defer reports.Stop()
 	defer summaries.Stop()
+	r.logNews(d.Report())
 	for {
 		select {
 		case <-d.ctx.Done():
@@ -64,7 +69,7 @@ func (d *Daemon) report() {
 		case <-reports.C:
 			r.lateness, r.solveTime = lateness.advance(), solveTime.advance()
 			r.send(d.Report())
-		case <-d.connected:
+		case <-d.news:
 			r.send(d.Report())
 		case change := <-d.loop.changes:
 			r.announce(change)
@@ -92,21 +97,44 @@ func (r *reporter) announce(change statusChange) {
 	r.send(r.Report())
 }
 
+// logNews logs the warnings and the restored parts that the last report did not have.
+func (r *reporter) logNews(report transport.Report) {
+	for _, w := range report.Warnings {
+		same := func(old transport.Warning) bool { return old.Kind == w.Kind && slices.Equal(old.Contacts, w.Contacts) }
+		if !slices.ContainsFunc(r.logged.Warnings, same) {
+			r.faults.Event(w.Kind, r.log.Warn).Str("kind", w.Kind).Strs("contacts", w.Contacts).Msg(w.Message)
+		}
+	}
+	if !slices.Equal(report.Restored, r.logged.Restored) {
+		r.log.Info().Strs("restored", report.Restored).Str("state", r.cfg.State).Msg("state restored")
+	}
+	r.logged = report
+}
+
+// send goes on while commands are held back, since the message says why.
 func (r *reporter) send(report transport.Report) {
-	link := r.usableLink()
-	if link == nil {
+	r.logNews(report)
+	s := r.serving.Load()
+	if s == nil || s.link.Stalled() {
 		return
 	}
 	report.LatenessUS, report.SolveUS = r.lateness, r.solveTime
-	if data, err := json.Marshal(report); err == nil {
-		_ = link.Publish(r.subjects.Status, data) // The session sees a dead link.
+	publish := func() error {
+		data, _ := json.Marshal(report) // Its numbers are finite.
+		return s.link.Publish(r.subjects.Status, data)
+	}
+	if errors.Is(publish(), nats.ErrMaxPayload) { // The session sees a dead link.
+		report.Rejected, report.SecondsIn, report.LastRejection, report.Warnings = map[string]uint64{}, map[string]float64{}, "", nil
+		if err := publish(); err != nil {
+			r.outages.Event("status", r.log.Error).Err(err).Msg("cannot publish the status")
+		}
 	}
 }
 
 func (r *reporter) summarise(message string, lateness, solveTime transport.Timing) {
 	report := r.Report()
 	rejected := zerolog.Dict()
-	for reason := range transport.NumReasons {
+	for _, reason := range transport.Reasons() {
 		if n := report.Rejected[reason.String()]; n > 0 {
 			rejected.Uint64(reason.String(), n)
 		}

@@ -101,7 +101,11 @@ func TestLoginsToAnExternalServer(t *testing.T) {
 		},
 		"credentials": {operator, []nats.Option{nats.UserCredentials(credentials)}, url + "credentials: " + credentials, url + "credentials: " + otherCredentials, refused},
 		"TLS":         {tlsConf + "}", []nats.Option{nats.RootCAs(serverCert)}, url + "tls: {ca: " + serverCert + "}", url + "tls: {ca: " + clientCert + "}", "nats.tls.ca"},
-		"no TLS":      {"", nil, url, "url: 'tls://HOST'", "does not offer TLS"},
+		"TLS first": {
+			tlsConf + ", handshake_first: true}", []nats.Option{nats.RootCAs(serverCert), nats.TLSHandshakeFirst()},
+			url + "tls: {ca: " + serverCert + "}", url + "tls: {ca: " + clientCert + "}", "nats.tls.ca",
+		},
+		"no TLS": {"", nil, url, "url: 'tls://HOST'", "does not offer TLS"},
 		"mutual TLS": {
 			tlsConf + fmt.Sprintf(", verify: true, ca_file: %q}", clientCert), []nats.Option{nats.RootCAs(serverCert), nats.ClientCert(clientCert, clientKey)},
 			url + fmt.Sprintf("tls: {ca: %s, cert: %s, key: %s}", serverCert, clientCert, clientKey), url + "tls: {ca: " + serverCert + "}", "nats.tls.cert",
@@ -158,6 +162,26 @@ func TestEmbeddedServerDemandsItsLogin(t *testing.T) {
 			d.wantNoSecret()
 		})
 	}
+}
+
+func TestEmbeddedServerTakesAHashedSecret(t *testing.T) {
+	const hash = "'$2a$04$tYsSfohQ/y3iK51qYzJVtetF/jpuQx9tSiuGhOcSk90m6HI6eLEne'" // of password
+	for keys, login := range map[string]nats.Option{"user: u, password: " + hash: nats.UserInfo("u", password), "token: " + hash: nats.Token(password)} {
+		d := serve(t, "nats: {"+keys+"}")
+		wantLift(t, connect(t, d.URL(), login).hold(1), 1)
+		if nc, err := nats.Connect(d.URL()); err == nil {
+			nc.Close()
+			t.Error("a stranger got in")
+		}
+	}
+}
+
+func TestLoginRefusedByOneServerOfTwo(t *testing.T) {
+	refusing, willing := startBroker(t, "authorization {token: another}"), startBroker(t, "")
+	yaml := fmt.Sprintf("nats: {url: '%s,%s', token: %s}", refusing.URL(), willing.URL(), password)
+	serve(t, yaml).Close()
+	check(t, willing.Restart("authorization {token: another}"))
+	wantText(t, launch(t, yaml).awaitFailure().Error(), "refused the login")
 }
 
 func TestUnusableFilesAreConfigurationErrors(t *testing.T) {
@@ -260,4 +284,33 @@ func TestMissingPermissionIsNamed(t *testing.T) {
 		check(t, sensor.Publish(sensor.Wrench, weightOf(1, seq)))
 		forces.until(func(f transport.Forces) bool { return f.WrenchSeq == seq })
 	}
+}
+
+func TestEverySubscriptionComesBackWithItsPermission(t *testing.T) {
+	conf := func(permissions string) string {
+		return `authorization {users: [{user: d, password: p, permissions: {` + permissions + `}}, {user: c, password: p}]}`
+	}
+	for denied, named := range map[string]string{`">"`: "grasp.tare", "grasp.solve": "grasp.solve"} {
+		b := startBroker(t, conf(""))
+		d := serve(t, neverStale+"metrics: 127.0.0.1:0\n"+at("nats://d:p@"+b.Address()))
+		check(t, b.Reload(conf("subscribe: {deny: "+denied+"}")))
+		d.awaitRoute("/readyz", http.StatusServiceUnavailable, named)
+		check(t, b.Reload(conf("")))
+		d.awaitRoute("/readyz", http.StatusOK, "ok")
+
+		c := connect(t, "nats://c:p@"+b.Address())
+		wantLift(t, c.hold(1), 1)
+		wantLift(t, ask[transport.Forces](c, c.Solve, `{"force": [0, 0, -2]}`), 2)
+		c.mustAsk(c.Contacts, liftF2)
+		c.mustAsk(c.Tare, "")
+		ask[micro.Ping](c, "$SRV.PING", "")
+		wantText(t, launch(t, at("nats://c:p@"+b.Address())).awaitFailure().Error(), "in use")
+	}
+}
+
+func TestPermissionsWithoutTheSceneAreEnough(t *testing.T) {
+	b := startBroker(t, `authorization {users: [{user: d, password: p, permissions: {subscribe: {deny: grasp.scene}}}]}`)
+	d := serve(t, at("nats://d:p@"+b.Address()))
+	d.awaitLog(`"info"`, "grasp.scene")
+	check(t, d.readiness())
 }

@@ -14,6 +14,8 @@ import (
 	"github.com/nats-io/nats.go/micro"
 
 	"github.com/graspd/graspd/config"
+	"github.com/graspd/graspd/internal/control"
+	"github.com/graspd/graspd/internal/scene"
 	"github.com/graspd/graspd/transport"
 )
 
@@ -84,6 +86,26 @@ func TestRefusedUpdateChangesNothing(t *testing.T) {
 	wantSameForces(t, c.hold(1), before)
 }
 
+func TestRefusalNeedsNoHeaders(t *testing.T) {
+	b := startBroker(t, "no_header_support: true")
+	serve(t, at(b.URL()))
+	c := connect(t, b.URL())
+	wantText(t, ask[transport.Reply](c, c.Tare, "").Error, "no recent wrench")
+}
+
+func TestSceneIsOfTheLastTick(t *testing.T) {
+	d := serve(t, neverStale)
+	c := connect(t, d.URL())
+	eventually(t, "a tick", func() bool { return d.publisher.newest() != nil })
+	if s := ask[scene.Scene](c, c.Scene, ""); s.Status != transport.Waiting || len(s.Contacts) != 3 {
+		t.Errorf("got %+v", s)
+	}
+	f := c.hold(2)
+	if s := ask[scene.Scene](c, c.Scene, ""); s.Status != transport.OK || math.Abs(s.Contacts[0].NormalForce-f.Fingers[0].NormalForce) > 1e-6 {
+		t.Errorf("got %+v", s)
+	}
+}
+
 func wantSameForces(t *testing.T, got, want transport.Forces) {
 	t.Helper()
 	same := func(a, b transport.Finger) bool {
@@ -138,7 +160,7 @@ func TestSolveLeavesTheLoopAlone(t *testing.T) {
 	}
 
 	d.awaitTicks(10)
-	if r := d.Report(); r.Status != transport.Waiting || r.Solves != 4 || forces.pending() > 0 || d.inputs.setup.Load() != &d.cfg.Setup {
+	if r := d.Report(); r.Status != transport.Waiting || r.Solves != 4 || forces.pending() > 0 || *d.inputs.currentSetup() != d.cfg.Setup {
 		t.Errorf("the loop was disturbed: %+v", r)
 	}
 }
@@ -184,14 +206,14 @@ func TestServiceIsDiscoverableAndSurvivesAFloodOfRequests(t *testing.T) {
 }
 
 func TestBadMessagesChangeNoForceAndAreCounted(t *testing.T) {
-	d := serve(t, neverStale+"sensor: {frame: wrist}")
+	d := serve(t, neverStale+"sensor: {frame: wrist}\n"+at(startBroker(t, "max_payload: 2MB").URL()))
 	c := connect(t, d.URL())
 	before := c.hold(1)
 
 	everywhere := map[string]transport.Reason{
 		`{"force": [0, 0`: transport.ReasonSyntax,
 		"\xff\x00":        transport.ReasonSyntax,
-		`{"force": [0, 0, -9]}` + strings.Repeat(" ", transport.MaxMessageSize): transport.ReasonTooLarge,
+		`{"force": [0, 0, -9]}` + strings.Repeat(" ", transport.MaxUpdateSize):  transport.ReasonTooLarge,
 		`{"a":` + strings.Repeat("[", 20000) + strings.Repeat("]", 20000) + "}": transport.ReasonTooDeep,
 	}
 	wrenches := map[string]transport.Reason{
@@ -207,7 +229,7 @@ func TestBadMessagesChangeNoForceAndAreCounted(t *testing.T) {
 		`{"` + strings.Repeat("k", 60000) + `": 1}`:                 transport.ReasonInvalid,
 	}
 	var sent uint64
-	for from := range numInputs {
+	for from := range claimInput + 1 {
 		particular := others
 		if from == wrenchInput || from == solveInput {
 			particular = wrenches
@@ -285,14 +307,14 @@ func FuzzInputs(f *testing.F) {
 		in := newInputs(cfg, new(counters))
 		_ = in.wrench(data)
 		_, _ = decodeClaim(data)
-		for _, change := range []func([]byte) (transport.Reply, error){in.updateContacts, in.tare} {
-			before := in.setup.Load()
-			if _, err := change(data); (err == nil) == (in.setup.Load() == before) {
-				t.Errorf("the setup does not match the outcome %v", err)
+		for _, kind := range []control.Request{control.Contacts, control.Tare} {
+			before := in.currentSetup()
+			if _, err := in.request(kind, data, false); err != nil && in.currentSetup() != before {
+				t.Errorf("the setup changed, despite %v", err)
 			}
 		}
 		for _, request := range [][]byte{data, weightOf(1, 1)} {
-			if reply, err := solves.solve(in.setup.Load(), request); err == nil {
+			if reply, err := solves.solve(in.currentSetup(), request); err == nil {
 				check(t, json.Unmarshal(reply, new(transport.Forces)))
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -12,122 +13,142 @@ import (
 )
 
 const (
-	// upkeepEvery paces the repeated claim, which finds a rival once a split cluster has healed.
+	// upkeepEvery paces the repeated claim, which finds a rival once a split
+	// cluster has healed, and the search for permissions that have come back.
 	upkeepEvery = 500 * time.Millisecond
-	// sessionPause keeps a broker that drops every connection from being hammered.
-	sessionPause = 20 * time.Millisecond
+	// spreadTime is how long a cluster gets to learn of a successor's subscriptions. A request that
+	// comes in that time may be carried out twice, which changes nothing; a lost one would.
+	spreadTime = 10 * time.Millisecond
+	// drainTime is how long a session that has been replaced gets to send its last replies.
+	drainTime = 100 * time.Millisecond
 
-	// With more than wrenchBacklog wrenches waiting, the oldest are skipped unread.
-	wrenchBacklog = broker.PacedMessages / 2
+	// With more than readingBacklog readings waiting, the oldest are skipped unread.
+	readingBacklog = broker.PacedMessages / 2
 	// Past these bounds, further requests are dropped.
 	requestQueue = 4096
 	queueBytes   = 4 << 20
 )
 
-// stayConnected runs one session after another, and returns why the daemon must stop.
-// Once the daemon has served, it may be holding an object, and only a rival stops it.
-func (d *Daemon) stayConnected(dialer *broker.Dialer) error {
-	election := newElection(d.cfg.NATS.Prefix, d.run)
-	for {
-		link, err := dialer.Dial(d.ctx, func(err error) error {
-			if errors.Is(err, broker.ErrRefused) && !d.hasServed() {
-				return err
-			}
-			d.outages.Event(outageKind(err), d.log.Warn).Err(err).Msg("no broker; still trying")
-			return nil
-		})
-		if err != nil {
-			return err
-		}
-		err = d.runSession(link, election)
-		if d.ctx.Err() != nil {
-			return err
-		}
-		d.faults.Event("disconnected", d.log.Warn).Str("server", link.Server).Err(err).Msg("disconnected")
-		time.Sleep(sessionPause)
-	}
-}
-
-func outageKind(err error) string {
-	if errors.Is(err, broker.ErrRefused) {
-		return "refused"
-	}
-	return "unreachable"
-}
-
-func (d *Daemon) hasServed() bool {
-	select {
-	case <-d.served:
-		return true
-	default:
-		return false
-	}
-}
+var errReplaced = errors.New("a new connection has taken over")
 
 // session is the daemon's life on one link.
 type session struct {
 	*Daemon
-	link     *broker.Link
-	election *election
-	wrenches *nats.Subscription
+	link       *broker.Link
+	maxPayload int64 // as the link began; asking it may block
+	ctx        context.Context
+	end        context.CancelCauseFunc
+
+	readings []*nats.Subscription
+	denials  denials
+	crowded  error // set before it serves, if the broker allows too few subscriptions
+
+	// A broker that grants a permission again does not restore the subscription, so the session is replaced.
+	outdated    atomic.Bool
+	outdatedNow chan struct{}
+	replaced    chan struct{}
 }
 
-// runSession returns why the link was lost.
-func (d *Daemon) runSession(link *broker.Link, election *election) error {
-	ctx, end := context.WithCancel(d.ctx)
-	defer end()
-	lost := make(chan error, 1)
-	go func() {
-		lost <- link.Monitor(ctx)
-		end()
-	}()
-	err := (&session{Daemon: d, link: link, election: election}).serve(ctx)
-	died := ctx.Err() != nil || link.IsClosed()
-	end()
-	if cause := <-lost; died {
-		return cause // It says more than a call that found the link closed.
+func (d *Daemon) newSession(link *broker.Link) *session {
+	s := &session{Daemon: d, link: link, maxPayload: link.MaxPayload(), outdatedNow: make(chan struct{}, 1), replaced: make(chan struct{})}
+	s.ctx, s.end = context.WithCancelCause(d.ctx)
+	link.Patience = d.cfg.ValidFor()
+	link.SetErrorHandler(s.onAsyncError)
+	d.running.Go(func() {
+		s.end(link.Monitor(s.ctx))
+		d.resign(s)
+		if err := context.Cause(s.ctx); d.ctx.Err() == nil && !errors.Is(err, errReplaced) {
+			d.faults.Event("disconnected", d.log.Warn).Str("server", link.Server).Err(err).Msg("disconnected")
+		}
+	})
+	return s
+}
+
+// open reports whether the session came to serve, in the place of previous, which may be nil.
+func (s *session) open(previous *session, dialled time.Duration) bool {
+	if err := s.begin(s.rivalWait(previous, dialled)); err != nil {
+		if !s.link.IsClosed() { // Otherwise the monitor has a better reason.
+			s.end(err)
+		}
+		return false
 	}
-	return err
+	if previous != nil {
+		close(previous.replaced)
+	}
+	return true
 }
 
-func (s *session) serve(ctx context.Context) error {
+func (s *session) begin(wait time.Duration) error {
 	if err := s.listen(); err != nil {
 		return err
 	}
-	if err := s.takePrefix(ctx); err != nil {
+	if err := s.claimPrefix(wait); err != nil {
 		return err
 	}
-	defer func() { _ = s.election.become(returner) }()
-	service, err := s.addService(s.link)
+	stopService, err := s.addService()
 	if err != nil {
 		return err
 	}
-	defer func() { _ = service.Stop() }()
-	// A client that hears the first status may send a request at once.
-	if err := s.link.Flush(); err != nil {
+	if err := s.takeOver(s); err != nil {
+		stopService()
 		return err
 	}
-	s.beginServing()
-	defer s.serving.Store(nil)
+	s.running.Go(func() { s.maintain(stopService) })
+	return nil
+}
 
-	for pause(ctx, upkeepEvery) {
-		if err := s.upkeep(); err != nil {
-			return err
+// maintain runs until the session ends.
+func (s *session) maintain(stopService func()) {
+	upkeep := time.NewTicker(upkeepEvery)
+	defer upkeep.Stop()
+	for round := 0; ; round++ {
+		_ = s.announce() // The monitor sees a dead link.
+		select {
+		case <-s.ctx.Done():
+			stopService()
+			return
+		case <-s.replaced:
+			pause(s.ctx, spreadTime)
+			stopService()
+			pause(s.ctx, drainTime)
+			s.end(errReplaced)
+			return
+		case <-upkeep.C:
+		}
+		if s.outdated.Load() { // No successor came, as when the user may have only one connection.
+			s.end(errors.New("reconnecting, to take up a permission"))
+		} else if s.regained(round) {
+			s.outdated.Store(true)
+			notify(s.outdatedNow)
 		}
 	}
-	return ctx.Err()
+}
+
+// troubled reports whether the session needs a successor.
+func (s *session) troubled() bool {
+	return s.ctx.Err() != nil || s.outdated.Load() || s.link.Failing()
+}
+
+func (s *session) awaitTrouble() {
+	for !s.troubled() {
+		select {
+		case <-s.ctx.Done():
+		case <-s.outdatedNow:
+		case <-s.link.Doubts():
+		}
+	}
 }
 
 // pause reports false if ctx ends first.
 func pause(ctx context.Context, d time.Duration) bool {
 	select {
 	case <-ctx.Done():
-		return false
 	case <-time.After(d):
-		return true
 	}
+	return ctx.Err() == nil
 }
 
+// listen subscribes to claims first, so that no limit on subscriptions can keep them out.
 func (s *session) listen() error {
 	claims, err := s.link.Subscribe(s.subject(claimInput), s.onClaim)
 	if err != nil {
@@ -136,33 +157,46 @@ func (s *session) listen() error {
 	if err := claims.SetPendingLimits(requestQueue, queueBytes); err != nil {
 		return err
 	}
-	if err := s.subscribeToWrenches(); err != nil {
-		return err
+	for _, from := range s.streams() {
+		sub, err := s.link.Subscribe(s.subject(from), func(m *nats.Msg) { s.onReading(from, m) })
+		if err != nil {
+			return err
+		}
+		s.readings = append(s.readings, sub)
 	}
-	if err := s.link.Flush(); err != nil {
-		return err
-	}
-	// A daemon that can never hear a wrench had better not start.
-	if denied := parseDenial(s.link.LastError()); denied != nil && denied.subject == s.subjects.Wrench && !s.hasServed() {
-		s.stop(denied)
-		return denied
-	}
+	s.link.Pace(s.readings)
 	return nil
 }
 
-func (s *session) subscribeToWrenches() (err error) {
-	if s.wrenches, err = s.link.Subscribe(s.subjects.Wrench, s.onWrench); err != nil {
-		return err
+// streams returns the subjects that carry readings. There are no forces without the first.
+func (d *Daemon) streams() []input {
+	if d.hasHand() {
+		return []input{jointsInput, wrenchInput}
 	}
-	s.link.Pace(s.wrenches)
-	return nil
+	return []input{wrenchInput}
 }
 
-func (s *session) onWrench(m *nats.Msg) {
-	if waiting, _, _ := m.Sub.Pending(); waiting > wrenchBacklog {
+func (s *session) onReading(from input, m *nats.Msg) {
+	if serving := s.serving.Load(); serving != s && serving != nil {
+		return // That session gets it too.
+	}
+	if waiting, _, _ := m.Sub.Pending(); waiting > readingBacklog {
 		s.counters.dropped.Add(1)
-	} else if err := s.inputs.wrench(m.Data); err != nil {
-		s.refuse(wrenchInput, err)
+	} else if err := s.read(from, m.Data); err != nil {
+		s.refuse(from, err)
+	}
+}
+
+// awaitReadings returns once the readings that have arrived are taken in. Each subject has
+// a goroutine of its own, so a hold or a tare could overtake the reading sent just before it.
+func (s *session) awaitReadings() {
+	for _, sub := range s.readings {
+		waiting, _, _ := sub.Pending() // They fail, with -1, once the link has closed.
+		begun, _ := sub.Delivered()
+		for enough := begun + int64(waiting); waiting > 0 && begun <= enough; begun, _ = sub.Delivered() {
+			time.Sleep(50 * time.Microsecond)
+			waiting, _, _ = sub.Pending()
+		}
 	}
 }
 
@@ -177,7 +211,7 @@ func (s *session) onClaim(m *nats.Msg) {
 		s.stop(err)
 	} else if answer != nil {
 		s.faults.Event("rival", s.log.Warn).Str("host", fmt.Sprintf("%.64s", rival.Host)).Int("pid", rival.PID).Msg("another graspd wants this prefix")
-		_ = s.link.Publish(m.Subject, answer.encode()) // Monitor sees a dead link.
+		_ = s.link.Publish(m.Subject, answer.encode()) // The monitor sees a dead link.
 	}
 }
 
@@ -185,47 +219,33 @@ func (s *session) announce() error {
 	return s.link.Publish(s.subject(claimInput), s.election.current().encode())
 }
 
-// takePrefix returns once no rival has objected.
-func (s *session) takePrefix(ctx context.Context) error {
+// rivalWait returns how long to listen for a rival, after dialling for the given time.
+func (s *session) rivalWait(previous *session, dialled time.Duration) time.Duration {
+	switch {
+	case s.server != nil: // Nobody can have been on the embedded server before its own daemon.
+		return 0
+	case previous == nil: // A broker that was hard to reach may have shut out a daemon that had served.
+		return newcomerWait + min(dialled, outageWait)
+	case !previous.barred() && previous.link.Quiet() < newcomerWait/2: // Nobody has had time to take its place.
+		return 0
+	}
+	return returnerWait
+}
+
+// claimPrefix returns once no rival has objected for the given time.
+func (s *session) claimPrefix(wait time.Duration) error {
 	// A cluster takes a moment to spread a subscription, so one claim could go unheard.
 	const rounds = 4
-	wait := newcomerWait
-	if s.hasServed() {
-		wait = returnerWait
-	}
-	// Nobody can have been on the embedded server before its own daemon.
-	for i := 0; i < rounds && s.server == nil; i++ {
+	for i := 0; i < rounds && wait > 0; i++ {
 		if err := s.announce(); err != nil {
 			return err
 		}
 		if err := s.link.Flush(); err != nil {
 			return err
 		}
-		if !pause(ctx, wait/rounds) {
-			return ctx.Err()
+		if !pause(s.ctx, wait/rounds) {
+			return s.ctx.Err()
 		}
 	}
-	return s.election.become(holder)
-}
-
-func (s *session) beginServing() {
-	s.serving.Store(s.link)
-	notify(s.connected)
-	if s.hasServed() {
-		s.counters.reconnects.Add(1)
-	} else {
-		defer close(s.served)
-	}
-	s.faults.Event("connected", s.log.Info).Str("server", s.link.Server).Str("prefix", s.cfg.NATS.Prefix).Msg("connected")
-}
-
-func (s *session) upkeep() error {
-	// A broker that grants a permission again does not restore the subscription.
-	if s.denied.Swap(false) {
-		_ = s.wrenches.Unsubscribe()
-		if err := s.subscribeToWrenches(); err != nil {
-			return err
-		}
-	}
-	return s.announce()
+	return nil
 }

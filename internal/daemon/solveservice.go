@@ -56,12 +56,9 @@ func (s *solveService) solve(current *config.Setup, request []byte) ([]byte, err
 			return nil, err
 		}
 	}
-	reading, err := control.Admit(&wrench, &setup.Sensor, 0)
-	if err != nil {
+	if err := s.controller.Settle(&s.command, &setup, &wrench); err != nil {
 		return nil, err
 	}
-	s.controller.Restore(control.Filter{}) // No answer depends on an earlier request.
-	s.controller.Tick(&s.command, control.Input{Setup: &setup, Reading: reading})
 	s.command.Stamp = transport.NewStamp(start)
 	return s.encoder.AppendForces(nil, &s.command), nil
 }

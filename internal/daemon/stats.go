@@ -8,6 +8,9 @@ import (
 	"github.com/graspd/graspd/transport"
 )
 
+// The counters have room for this many statuses and reasons.
+const statusRoom, reasonRoom = 8, 16
+
 // counters are written by every goroutine, the loop among them, so they are all atomic.
 type counters struct {
 	// Of the last tick.
@@ -17,11 +20,11 @@ type counters struct {
 
 	ticks, missed       atomic.Uint64
 	published, unsent   atomic.Uint64
-	timeIn              [transport.NumStatuses]atomic.Int64 // ns
+	timeIn              [statusRoom]atomic.Int64 // ns
 	lateness, solveTime histogram.Histogram
 
 	accepted      [numInputs]atomic.Uint64
-	rejected      [numInputs][transport.NumReasons]atomic.Uint64
+	rejected      [numInputs][reasonRoom]atomic.Uint64
 	lastRejection atomic.Pointer[string]
 	dropped       atomic.Uint64
 	reconnects    atomic.Uint64
@@ -38,20 +41,24 @@ func (d *Daemon) Report() transport.Report {
 	c := &d.counters
 	r := transport.Report{
 		Status: transport.Status(c.status.Load()), Run: d.run, Tick: c.tick.Load(), Stamp: transport.NewStamp(time.Now()),
-		Version: d.options.Version, Network: d.cfg.Solver.Network.String(), RateHz: d.cfg.RateHz,
+		Version: d.options.Version, Network: d.cfg.Solver.Network.String(), RateHz: d.cfg.RateHz, Trigger: d.cfg.Trigger.String(),
 		Ticks: c.ticks.Load(), MissedTicks: c.missed.Load(), Published: c.published.Load(), Unsent: c.unsent.Load(),
 		Wrenches: c.accepted[wrenchInput].Load(), ContactUpdates: c.accepted[contactsInput].Load(),
 		Tares: c.accepted[tareInput].Load(), Solves: c.accepted[solveInput].Load(),
+		JointStates: c.accepted[jointsInput].Load(), Holds: c.accepted[holdInput].Load(),
+		Moves: c.accepted[moveInput].Load(), Releases: c.accepted[releaseInput].Load(),
 		Rejected: map[string]uint64{}, Dropped: c.dropped.Load() + d.drops.count(), Reconnects: c.reconnects.Load(),
-		Unrecorded: d.recorder.Dropped(),
-		SecondsIn:  map[string]float64{}, WrenchAgeUS: time.Duration(c.wrenchAge.Load()).Microseconds(),
+		Unrecorded: d.recorder.Dropped(), Restored: d.inputs.restored(),
+		SecondsIn: map[string]float64{}, WrenchAgeUS: time.Duration(c.wrenchAge.Load()).Microseconds(),
 	}
+	d.inputs.report(&r)
+	r.Warnings = append(append([]transport.Warning{}, r.Warnings...), d.state.warnings()...)
 	for from := range numInputs {
-		for reason := range transport.NumReasons {
+		for _, reason := range transport.Reasons() {
 			r.Rejected[reason.String()] += c.rejected[from][reason].Load()
 		}
 	}
-	for status := range transport.NumStatuses {
+	for _, status := range transport.Statuses() {
 		r.SecondsIn[status.String()] = time.Duration(c.timeIn[status].Load()).Seconds()
 	}
 	if text := c.lastRejection.Load(); text != nil {

@@ -5,7 +5,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/tls"
-	"net"
+	"errors"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -32,86 +32,99 @@ func Connect(ctx context.Context, cfg config.NATS, options ...nats.Option) (*Lin
 	return nil, err
 }
 
-// connect makes one attempt. It reads the login's files afresh, since they may have been renewed.
+// connect makes one attempt. A server with handshake_first says nothing until the client has
+// begun TLS, and any other speaks first, so a silent one that should have TLS is tried that way too.
 func (d *Dialer) connect(ctx context.Context, t target) (*Link, error) {
+	secure, err := d.tlsConfig(t)
+	if err != nil {
+		return nil, err
+	}
+	if secure == nil || t.websocket() {
+		return d.shakeHands(ctx, t, secure, serverFirst)
+	}
+	if !d.tlsFirst.Load() {
+		if link, err := d.shakeHands(ctx, t, secure, serverFirstIfPrompt); !errors.Is(err, errNoGreeting) {
+			return link, err
+		}
+	}
+	link, err := d.shakeHands(ctx, t, secure, clientFirst)
+	if errors.As(err, new(tls.RecordHeaderError)) { // It spoke first after all.
+		d.tlsFirst.Store(false)
+		return d.shakeHands(ctx, t, secure, serverFirst)
+	}
+	if err == nil {
+		d.tlsFirst.Store(true)
+	}
+	return link, err
+}
+
+// opening says who speaks first on a new connection.
+type opening int
+
+const (
+	serverFirst         opening = iota
+	serverFirstIfPrompt         // or else errNoGreeting
+	clientFirst
+)
+
+// shakeHands reads the login's files afresh, since they may have been renewed.
+func (d *Dialer) shakeHands(ctx context.Context, t target, secure *tls.Config, opening opening) (*Link, error) {
 	login, err := loginOption(d.cfg)
 	if err != nil {
 		return nil, err
 	}
-	link := &Link{Server: t.url.Host, target: t, closed: make(chan struct{})}
-	socket := &socketDialer{ctx: ctx, embedded: t.embedded, release: func() bool { return true }}
+	if t.embedded != nil && t.embedded.ownLogin != nil {
+		login = t.embedded.ownLogin
+	}
+	link := &Link{Server: t.url.Host, Patience: defaultPatience, target: t, closed: make(chan struct{}), doubts: make(chan struct{}, 1)}
+	dialer := &socketDialer{ctx: ctx, embedded: t.embedded, impatient: opening == serverFirstIfPrompt, release: func() bool { return true }}
 	options := []nats.Option{
 		login, nats.Name("graspd"), nats.Timeout(connectTimeout),
-		nats.NoReconnect(), nats.ReconnectBufSize(-1),
-		nats.SetCustomDialer(socket), nats.SkipHostLookup(),
+		nats.NoReconnect(), nats.ReconnectBufSize(-1), nats.PermissionErrOnSubscribe(true),
+		nats.SetCustomDialer(dialer), nats.SkipHostLookup(),
 		nats.ClosedHandler(func(*nats.Conn) { close(link.closed) }),
+		nats.LameDuckModeHandler(func(*nats.Conn) {
+			link.lameDuck.Store(true)
+			link.doubt()
+		}),
 		// The default handler prints to stderr, and may block on it.
 		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}),
-	}
-	if t.embedded == nil {
-		secure, err := d.tlsOption(t)
-		if err != nil {
-			return nil, err
-		}
-		options = append(options, secure)
+		func(o *nats.Options) error {
+			o.Secure, o.TLSConfig, o.TLSHandshakeFirst = secure != nil, secure, opening == clientFirst
+			return nil
+		},
 	}
 
+	start := time.Now()
 	link.Conn, err = nats.Connect(t.url.String(), append(options, d.options...)...)
-	link.socket = socket.conn
-	if !socket.release() && err == nil {
+	link.socket, link.handshake = dialer.socket, time.Since(start)
+	if !dialer.release() && err == nil {
 		link.Close()
 		err = ctx.Err()
 	}
 	if err != nil {
-		if socket.err != nil { // nats.go hides a refused connection behind "no servers available"
-			err = socket.err
-		}
-		return nil, explain(link.Server, err)
+		// nats.go hides a refused connection behind "no servers available".
+		return nil, explain(link.Server, cmp.Or(dialer.err, err))
 	}
 	_, err = link.TLSConnectionState()
 	link.secure = err == nil
 	return link, nil
 }
 
-func (d *Dialer) tlsOption(t target) (nats.Option, error) {
+// tlsConfig returns nil unless TLS is a must.
+func (d *Dialer) tlsConfig(t target) (*tls.Config, error) {
+	if t.embedded != nil {
+		return nil, nil
+	}
 	files := d.cfg.TLS
 	if d.cfg.URL == "" && files.CA == "" {
 		// These are the embedded server's own files, so its certificate is the one to trust.
 		files = config.TLS{CA: files.Cert}
 	}
 	c, err := loadTLS(files)
-	if t.tlsName != "" {
+	if t.tlsName != "" || t.url.Scheme == "tls" {
 		c = cmp.Or(c, &tls.Config{MinVersion: tls.VersionTLS12})
 		c.ServerName = t.tlsName
 	}
-	return func(o *nats.Options) error {
-		o.Secure, o.TLSConfig = c != nil, c
-		return nil
-	}, err
-}
-
-// socketDialer keeps hold of the socket under a connection, and closes it if ctx ends before release.
-type socketDialer struct {
-	ctx      context.Context
-	embedded *Server
-
-	conn    *pacedSocket
-	err     error
-	release func() bool
-}
-
-// Dial implements nats.CustomDialer.
-func (s *socketDialer) Dial(network, address string) (net.Conn, error) {
-	s.release()
-	var conn net.Conn
-	if s.embedded != nil {
-		conn, s.err = s.embedded.server.InProcessConn()
-	} else {
-		conn, s.err = (&net.Dialer{Timeout: connectTimeout}).DialContext(s.ctx, network, address)
-	}
-	if s.err != nil {
-		return nil, s.err
-	}
-	s.conn, s.release = &pacedSocket{Conn: conn}, context.AfterFunc(s.ctx, func() { _ = conn.Close() })
-	return s.conn, nil
+	return c, err
 }

@@ -3,9 +3,11 @@ package broker
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net/url"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -14,12 +16,16 @@ import (
 )
 
 const (
-	// headStart is each server's lead over the next in the list.
-	headStart = 50 * time.Millisecond
+	// Each server has a lead over the next in the list: a long one at
+	// first, and a short one once a hand may be waiting for its commands.
+	firstHeadStart, laterHeadStart = 50 * time.Millisecond, 5 * time.Millisecond
 	// redialAfter is the pause after a failed attempt.
 	redialAfter = 50 * time.Millisecond
-	// overlapAfter is when another attempt starts, if one was refused or still hangs.
-	overlapAfter = 500 * time.Millisecond
+	// overlapAfter is when another attempt starts beside one that hangs. With redialAfter, it bounds
+	// how long a daemon takes to find that a broker is back, which a newcomer must wait for.
+	overlapAfter = 50 * time.Millisecond
+	// retryRefusedAfter is the pause after a refused login.
+	retryRefusedAfter = 500 * time.Millisecond
 )
 
 // Dialer makes one Link after another. It is not safe for concurrent use.
@@ -28,6 +34,7 @@ type Dialer struct {
 	options    []nats.Option
 	configured []target
 	last       *Link
+	tlsFirst   atomic.Bool // the last server had handshake_first
 }
 
 // NewDialer returns a Dialer for embedded or, if that is nil, for cfg's servers.
@@ -51,12 +58,14 @@ func NewDialer(cfg config.NATS, embedded *Server, options ...nats.Option) (*Dial
 
 // attempt is the outcome of one try at one server.
 type attempt struct {
-	link *Link
-	err  error
+	server string
+	link   *Link
+	err    error
 }
 
 // Dial tries all servers side by side, so that a silent one delays no other, until one answers or
-// ctx ends. Each failure goes to failed, which ends the dialling by returning an error.
+// ctx ends. Each failure goes to failed, which ends the dialling by returning an error. A failure
+// is an ErrRefused only while every server refuses.
 func (d *Dialer) Dial(ctx context.Context, failed func(error) error) (*Link, error) {
 	var running sync.WaitGroup
 	defer running.Wait()
@@ -64,7 +73,11 @@ func (d *Dialer) Dial(ctx context.Context, failed func(error) error) (*Link, err
 	defer cancel()
 
 	attempts := make(chan attempt)
-	for i, t := range d.targets() {
+	targets, headStart, refusing := d.targets(), laterHeadStart, map[string]bool{}
+	if d.last == nil {
+		headStart = firstHeadStart
+	}
+	for i, t := range targets {
 		running.Go(func() {
 			if sleep(ctx, time.Duration(i)*headStart) {
 				d.keepTrying(ctx, t, attempts)
@@ -80,6 +93,10 @@ func (d *Dialer) Dial(ctx context.Context, failed func(error) error) (*Link, err
 				d.last = a.link
 				return a.link, nil
 			}
+			refusing[a.server] = errors.Is(a.err, ErrRefused)
+			if refusing[a.server] && slices.ContainsFunc(targets, func(t target) bool { return !refusing[t.url.String()] }) {
+				a.err = fmt.Errorf("%s; trying the other servers", a.err.Error())
+			}
 			if err := failed(a.err); err != nil {
 				return nil, err
 			}
@@ -88,6 +105,7 @@ func (d *Dialer) Dial(ctx context.Context, failed func(error) error) (*Link, err
 }
 
 // targets returns the configured servers, and then the rest of the last one's cluster.
+// The last one comes last, since it is the likeliest to be down.
 func (d *Dialer) targets() []target {
 	targets := slices.Clone(d.configured)
 	if d.last == nil {
@@ -98,30 +116,30 @@ func (d *Dialer) targets() []target {
 			targets = append(targets, peer)
 		}
 	}
-	return targets
+	i := slices.IndexFunc(targets, func(t target) bool { return t.url.Host == d.last.Server })
+	return slices.Concat(targets[:i], targets[i+1:], targets[i:i+1])
 }
 
 func (d *Dialer) keepTrying(ctx context.Context, t target, attempts chan<- attempt) {
 	var running sync.WaitGroup
 	defer running.Wait()
+	var refused atomic.Bool
 	for {
 		turn, endTurn := context.WithTimeout(ctx, overlapAfter)
 		running.Go(func() {
+			defer endTurn()
 			link, err := d.connect(ctx, t)
+			refused.Store(errors.Is(err, ErrRefused))
 			select {
-			case attempts <- attempt{link, err}:
+			case attempts <- attempt{t.url.String(), link, err}:
 			case <-ctx.Done():
 				if err == nil {
 					link.Close()
 				}
 			}
-			if err != nil && !errors.Is(err, ErrRefused) {
-				endTurn()
-			}
 		})
 		<-turn.Done()
-		endTurn()
-		if !sleep(ctx, redialAfter) {
+		if !sleep(ctx, redialAfter) || refused.Load() && !sleep(ctx, retryRefusedAfter) {
 			return
 		}
 	}

@@ -2,6 +2,7 @@ package broker
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net"
 	"sync/atomic"
@@ -11,7 +12,11 @@ import (
 )
 
 const (
-	pingEvery = 20 * time.Millisecond
+	// Pings go out five times in a Link's patience, within these bounds.
+	shortestPingEvery, longestPingEvery = time.Millisecond, 20 * time.Millisecond
+	defaultPatience                     = 100 * time.Millisecond
+	// shortestSilence is the least time without a pong that casts doubt on a broker.
+	shortestSilence = 30 * time.Millisecond
 	// deadAfter is how long a ping may go unanswered before the Link is given up.
 	deadAfter = 2 * time.Second
 	// closeGrace is how long Close waits for the last messages to be written.
@@ -26,19 +31,78 @@ type Link struct {
 	*nats.Conn
 	// Server is the broker's host and port, with no secret.
 	Server string
+	// Patience is how long a message is of use. It may be set before Monitor is called.
+	Patience time.Duration
 
-	target   target
-	secure   bool
-	socket   *pacedSocket
-	closed   chan struct{}
-	pingSent atomic.Pointer[time.Time] // nil unless a ping is unanswered
+	target    target
+	secure    bool
+	handshake time.Duration // how long it took to connect, which is a few round trips
+	socket    *socket
+	closed    chan struct{}
+	doubts    chan struct{}
+	lameDuck  atomic.Bool
+	pingSent  atomic.Pointer[time.Time] // nil unless a ping is unanswered
 }
 
-// Stalled reports whether the broker may have read nothing for longer than patience. What is
+func (l *Link) pingEvery() time.Duration {
+	return min(max(l.Patience/5, shortestPingEvery), longestPingEvery)
+}
+
+// unanswered returns how long the present ping has been out, or 0.
+func (l *Link) unanswered() time.Duration {
+	if sent := l.pingSent.Load(); sent != nil {
+		return time.Since(*sent)
+	}
+	return 0
+}
+
+// Stalled reports whether the broker may have read nothing for longer than Patience. What is
 // written to a stalled broker waits in its socket, and is delivered, old, when it wakes.
-func (l *Link) Stalled(patience time.Duration) bool {
-	sent := l.pingSent.Load()
-	return sent != nil && time.Since(*sent) > max(patience-pingEvery, pingEvery)
+func (l *Link) Stalled() bool { return l.unanswered() > max(l.Patience-l.pingEvery(), l.pingEvery()) }
+
+// Quiet returns how long it is since the broker sent anything.
+func (l *Link) Quiet() time.Duration { return l.socket.quiet() }
+
+// silence is how long a ping may be out before another node is tried. It
+// leaves time to reach one within Patience, and allows for a distant broker.
+func (l *Link) silence() time.Duration {
+	return max(l.Patience/3, shortestSilence) + l.handshake/2
+}
+
+// Failing reports whether a new Link should be sought while this one lasts: its broker has said
+// that it will shut down, or is silent. A pong that is only queued behind a flood is no silence.
+func (l *Link) Failing() bool {
+	return l.lameDuck.Load() || l.unanswered() >= l.silence() && l.Quiet() >= l.silence()/2
+}
+
+// Doubts gets a token when Failing may have become true.
+func (l *Link) Doubts() <-chan struct{} { return l.doubts }
+
+func (l *Link) doubt() {
+	select {
+	case l.doubts <- struct{}{}:
+	default:
+	}
+}
+
+// MayBeRead reports false if it is known that nobody subscribes to subject.
+// Only an embedded server tells.
+func (l *Link) MayBeRead(subject string) bool {
+	return l.target.embedded == nil || l.target.embedded.account.SubscriptionInterest(subject)
+}
+
+// MaySubscribe reports whether the broker would now allow a subscription.
+func (l *Link) MaySubscribe(subject, queue string) bool {
+	probe, err := l.QueueSubscribeSync(subject, queue)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = probe.Unsubscribe() }()
+	if l.Flush() != nil {
+		return false
+	}
+	_, err = probe.NextMsg(0)
+	return err == nil || errors.Is(err, nats.ErrTimeout) || errors.Is(err, nats.ErrSlowConsumer)
 }
 
 // Monitor pings the broker until the Link is dead or ctx ends. It then closes the
@@ -49,7 +113,7 @@ func (l *Link) Monitor(ctx context.Context) error {
 	var pings <-chan time.Time
 	// An embedded server cannot stall unless this process does.
 	if l.target.embedded == nil {
-		ticker := time.NewTicker(pingEvery)
+		ticker := time.NewTicker(l.pingEvery())
 		defer ticker.Stop()
 		pings = ticker.C
 	}
@@ -67,6 +131,7 @@ func (l *Link) Monitor(ctx context.Context) error {
 
 func (l *Link) ping() error {
 	l.pingSent.Store(new(time.Now()))
+	defer time.AfterFunc(l.silence(), l.doubt).Stop()
 	// FlushTimeout's own limit does not cover its wait for a writer that is stuck.
 	watchdog := time.AfterFunc(deadAfter, l.cut)
 	err := l.FlushTimeout(2 * deadAfter)
@@ -98,7 +163,7 @@ func (l *Link) cut() {
 
 // Close ends the Link promptly, whatever the state of the broker.
 func (l *Link) Close() {
-	if l.Stalled(0) {
+	if l.unanswered() > longestPingEvery {
 		l.cut()
 	}
 	defer time.AfterFunc(closeGrace, l.cut).Stop()

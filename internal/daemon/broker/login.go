@@ -76,15 +76,17 @@ func loadTLS(files config.TLS) (*tls.Config, error) {
 
 // explain words a failure to connect to server, and marks a refusal with ErrRefused.
 func explain(server string, err error) error {
-	var alert *net.OpError
+	var op *net.OpError
 	switch {
 	case errors.Is(err, nats.ErrAuthorization), errors.Is(err, nats.ErrAuthExpired), errors.Is(err, nats.ErrAuthRevoked),
 		errors.Is(err, nats.ErrAccountAuthExpired), errors.Is(err, nats.ErrNkeysNotSupported):
 		return fmt.Errorf("the NATS server at %s %w the login (%w): check nats.credentials, nkey, token, or user and password", server, ErrRefused, err)
 	case errors.As(err, new(*tls.CertificateVerificationError)):
 		return fmt.Errorf("%w the certificate of the NATS server at %s (%w): check nats.tls.ca and the host's name", ErrRefused, server, err)
-	case errors.As(err, &alert) && alert.Op == "remote error":
+	case errors.As(err, &op) && op.Op == "remote error":
 		return fmt.Errorf("the NATS server at %s %w the TLS handshake (%w): check nats.tls.cert and nats.tls.key", server, ErrRefused, err)
+	case errors.As(err, &op) && op.Op == "read" && op.Timeout():
+		return fmt.Errorf("the NATS server at %s is silent (%w): if it has handshake_first, give a tls:// URL", server, err)
 	case errors.Is(err, nats.ErrSecureConnWanted):
 		return fmt.Errorf("%w the NATS server at %s, which does not offer TLS", ErrRefused, server)
 	}

@@ -11,9 +11,12 @@ import (
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nkeys"
 	"github.com/rs/zerolog"
 
 	"github.com/graspd/graspd/config"
+	"github.com/graspd/graspd/transport"
 )
 
 const (
@@ -30,9 +33,11 @@ const (
 
 // Server is a NATS server in this process.
 type Server struct {
-	server  *server.Server
-	address string
-	scheme  string
+	server   *server.Server
+	account  *server.Account
+	ownLogin nats.Option // nil if the daemon logs in as any client does
+	address  string
+	scheme   string
 
 	closing    chan struct{}
 	patrolling sync.WaitGroup
@@ -45,13 +50,17 @@ func Embed(cfg config.NATS, log zerolog.Logger) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
+	ownLogin, err := admitOwner(options)
+	if err != nil {
+		return nil, err
+	}
 	ns, err := server.NewServer(options)
 	if err != nil {
 		return nil, fmt.Errorf("embedded NATS server: %w", err)
 	}
 	logger := newServerLog(log, cfg)
 	ns.SetLogger(logger, false, false)
-	s := &Server{server: ns, scheme: "nats", closing: make(chan struct{})}
+	s := &Server{server: ns, account: ns.GlobalAccount(), ownLogin: ownLogin, scheme: "nats", closing: make(chan struct{})}
 	if options.TLSConfig != nil {
 		s.scheme = "tls"
 	}
@@ -68,6 +77,7 @@ func Embed(cfg config.NATS, log zerolog.Logger) (*Server, error) {
 		s.Close()
 		return nil, fmt.Errorf("cannot embed a NATS server on %s: %w; if a broker or another graspd is there, join it with --nats, or pick another port with --listen", cfg.Listen, err)
 	}
+	logger.started.Store(true)
 	s.address = reachable(ns.Addr().String())
 	s.patrolling.Go(func() { s.dropSlowSubscribers(logger) })
 	return s, nil
@@ -78,11 +88,16 @@ func Embed(cfg config.NATS, log zerolog.Logger) (*Server, error) {
 func (s *Server) dropSlowSubscribers(log *serverLog) {
 	patrol := time.NewTicker(patrolEvery)
 	defer patrol.Stop()
+	var dropped int64
 	for {
 		select {
 		case <-s.closing:
 			return
 		case <-patrol.C:
+		}
+		if n := s.server.NumSlowConsumers(); n > dropped {
+			dropped = n
+			log.Errorf("Slow Consumer dropped: it stopped reading")
 		}
 		clients, err := s.server.Connz(&server.ConnzOptions{Sort: server.ByPending})
 		if err != nil {
@@ -117,7 +132,7 @@ func serverOptions(cfg config.NATS) (*server.Options, error) {
 	o := &server.Options{
 		Port:   cmp.Or(address.Port, server.RANDOM_PORT),
 		NoSigs: true, NoSystemAccount: true,
-		MaxPending: maxBacklog, WriteDeadline: stuckAfter,
+		MaxPayload: transport.MaxUpdateSize, MaxPending: maxBacklog, WriteDeadline: stuckAfter,
 	}
 	o.Host, _, _ = net.SplitHostPort(address.String())
 	if err := demandLogin(o, cfg); err != nil {
@@ -150,6 +165,21 @@ func demandLogin(o *server.Options, cfg config.NATS) error {
 		return err
 	}
 	return nil
+}
+
+// admitOwner gives the daemon a key of its own where there is a token or
+// a password, because those may be bcrypt hashes, with which nobody can log in.
+func admitOwner(o *server.Options) (nats.Option, error) {
+	if o.Authorization == "" && o.Password == "" {
+		return nil, nil
+	}
+	pair, err := nkeys.CreateUser()
+	if err != nil {
+		return nil, err
+	}
+	public, err := pair.PublicKey()
+	o.Nkeys = []*server.NkeyUser{{Nkey: public}}
+	return nats.Nkey(public, pair.Sign), err
 }
 
 func demandTLS(o *server.Options, files config.TLS) error {

@@ -3,6 +3,7 @@ package broker
 import (
 	"fmt"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -17,6 +18,7 @@ type serverLog struct {
 	limiter *logging.Limiter
 	secret  config.Secret
 	fatal   chan error
+	started atomic.Bool
 }
 
 func newServerLog(log zerolog.Logger, cfg config.NATS) *serverLog {
@@ -32,15 +34,11 @@ func (l *serverLog) Debugf(string, ...any) {}
 
 func (l *serverLog) Tracef(string, ...any) {}
 
-func (l *serverLog) Noticef(format string, args ...any) {
-	if strings.Contains(format, "Slow Consumer") {
-		l.Errorf(format, args...)
-	}
-}
+func (l *serverLog) Noticef(string, ...any) {}
 
+// Warnf leaves out the advice that the server gives as it starts, which is about its own configuration file.
 func (l *serverLog) Warnf(format string, args ...any) {
-	// The server would have its password hashed, but the daemon logs in with it too.
-	if !strings.HasPrefix(format, "Plaintext passwords") {
+	if l.started.Load() {
 		l.Errorf(format, args...)
 	}
 }

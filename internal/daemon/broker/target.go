@@ -64,3 +64,5 @@ func (l *Link) peers() []target {
 	}
 	return peers
 }
+
+func (t target) websocket() bool { return t.url.Scheme == "ws" || t.url.Scheme == "wss" }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"strconv"
 
@@ -94,9 +95,28 @@ func pin(cpu int) error {
 }
 
 func lockMemory() error {
-	// Without MCL_ONFAULT, all the address space that Go reserves would become resident.
-	if err := unix.Mlockall(unix.MCL_CURRENT | unix.MCL_FUTURE | unix.MCL_ONFAULT); err != nil {
+	err := checkLockLimit()
+	if err == nil {
+		// Without MCL_ONFAULT, all the address space that Go reserves would become resident.
+		err = unix.Mlockall(unix.MCL_CURRENT | unix.MCL_FUTURE | unix.MCL_ONFAULT)
+	}
+	if err != nil {
 		return fmt.Errorf("%w: it takes CAP_IPC_LOCK, or an unlimited memlock limit", err)
 	}
 	return nil
+}
+
+// checkLockLimit fails if a memlock limit binds this process. However high it is, the heap
+// may grow to it one day, and Go dies when a mapping is refused. The kernel is asked by
+// trying, because a capability that a container shows may not count.
+func checkLockLimit() error {
+	var limit unix.Rlimit
+	if err := unix.Getrlimit(unix.RLIMIT_MEMLOCK, &limit); err != nil || limit.Cur >= math.MaxInt {
+		return err
+	}
+	beyond, err := unix.Mmap(-1, 0, int(limit.Cur)+1, unix.PROT_NONE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS|unix.MAP_LOCKED)
+	if err != nil {
+		return fmt.Errorf("the memlock limit is %d bytes (%w)", limit.Cur, err)
+	}
+	return unix.Munmap(beyond)
 }

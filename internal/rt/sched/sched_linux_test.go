@@ -1,6 +1,7 @@
 package sched
 
 import (
+	"cmp"
 	"runtime"
 	"strings"
 	"testing"
@@ -69,5 +70,18 @@ func TestLastCPU(t *testing.T) {
 		if set.Set(cpu); lastCPU(set) != cpu {
 			t.Errorf("got %d, want %d", lastCPU(set), cpu)
 		}
+	}
+}
+
+func TestMemoryIsNotLockedUnderALimit(t *testing.T) {
+	runtime.LockOSThread() // The thread gives up its capabilities, and ends with the test.
+	var limit unix.Rlimit
+	var none [2]unix.CapUserData
+	if err := cmp.Or(unix.Getrlimit(unix.RLIMIT_MEMLOCK, &limit), unix.Setrlimit(unix.RLIMIT_MEMLOCK, &unix.Rlimit{Cur: min(limit.Max, 1<<36), Max: limit.Max}),
+		unix.Capset(&unix.CapUserHeader{Version: unix.LINUX_CAPABILITY_VERSION_3}, &none[0])); err != nil {
+		t.Fatal(err)
+	}
+	if err := LockMemory(); err == nil || !strings.Contains(err.Error(), "the memlock limit is") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -1,9 +1,12 @@
 package ticker
 
 import (
+	"errors"
 	"os"
 	"sync/atomic"
+	"syscall"
 	"time"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
@@ -23,12 +26,16 @@ func monotonicAt(start time.Time) (time.Duration, error) {
 	return min(estimates[0], estimates[1], estimates[2]), nil
 }
 
-// timerfdAlarm reads a timerfd through Go's poller.
+// timerfdAlarm waits for a timerfd in Go's poller. It never reads it, since setting it
+// clears it, so a sleep costs one system call besides the poller's own.
 type timerfdAlarm struct {
-	origin      time.Duration
-	fd          int
-	file        *os.File
-	expirations [8]byte
+	origin  time.Duration
+	file    *os.File
+	poller  syscall.RawConn
+	ready   func(fd uintptr) bool // setOnce, bound once so that a sleep allocates nothing
+	setting unix.ItimerSpec
+	isSet   bool
+	errno   syscall.Errno
 }
 
 func newSharedAlarm(start time.Time) (alarm, error) {
@@ -40,44 +47,77 @@ func newSharedAlarm(start time.Time) (alarm, error) {
 	if err != nil {
 		return nil, os.NewSyscallError("timerfd_create", err)
 	}
-	return &timerfdAlarm{origin: origin, fd: fd, file: os.NewFile(uintptr(fd), "timerfd")}, nil
+	a := &timerfdAlarm{origin: origin, file: os.NewFile(uintptr(fd), "timerfd")}
+	a.ready = a.setOnce
+	a.poller, err = a.file.SyscallConn()
+	return a, err
 }
 
 func (a *timerfdAlarm) sleepUntil(deadline time.Duration) bool {
-	setting := unix.ItimerSpec{Value: unix.NsecToTimespec(int64(a.origin + deadline))}
-	if unix.TimerfdSettime(a.fd, unix.TFD_TIMER_ABSTIME, &setting, nil) != nil {
-		return false
+	a.setting.Value, a.isSet = unix.NsecToTimespec(int64(a.origin+deadline)), false
+	err := a.poller.Read(a.ready)
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		err = a.file.SetReadDeadline(time.Time{})
 	}
-	_, err := a.file.Read(a.expirations[:])
-	return err == nil
+	return err == nil && a.errno == 0
 }
 
-func (a *timerfdAlarm) interrupt() { _ = a.file.SetReadDeadline(time.Unix(1, 0)) }
+// setOnce sets the timer when the poller first asks, and reports it ready when it asks again.
+func (a *timerfdAlarm) setOnce(fd uintptr) (ready bool) {
+	if a.isSet {
+		return true
+	}
+	a.isSet = true
+	// The call cannot block, and an ordinary one would wake the runtime's monitor thread.
+	_, _, a.errno = unix.RawSyscall6(unix.SYS_TIMERFD_SETTIME, fd, unix.TFD_TIMER_ABSTIME, uintptr(unsafe.Pointer(&a.setting)), 0, 0, 0)
+	return a.errno != 0
+}
+
+// wake readies the goroutine with no system call, so it runs next on the caller's thread.
+func (a *timerfdAlarm) wake() { _ = a.file.SetReadDeadline(time.Unix(1, 0)) }
 
 func (a *timerfdAlarm) close() { _ = a.file.Close() }
 
-// nanosleepAlarm blocks its thread in the kernel.
-type nanosleepAlarm struct {
-	start   time.Time
-	origin  time.Duration
-	stopped atomic.Bool
-}
+const (
+	// From linux/futex.h. The wait takes an absolute time on CLOCK_MONOTONIC.
+	futexWakePrivate       = 128 | 1
+	futexWaitBitsetPrivate = 128 | 9
+	futexAnyBit            = 0xffffffff
 
-// longestNap bounds how long a nanosleepAlarm takes to see an interrupt.
-const longestNap = 50 * time.Millisecond
+	// lead is how long before a deadline the thread takes back its Go processor. That
+	// needs a lock and wakes another thread, which would otherwise make every tick late.
+	lead = 150 * time.Microsecond
+)
+
+// futexAlarm blocks its thread in the kernel.
+type futexAlarm struct {
+	start  time.Time
+	origin time.Duration
+	woken  atomic.Uint32
+}
 
 func newThreadAlarm(start time.Time) (alarm, error) {
 	origin, err := monotonicAt(start)
-	return &nanosleepAlarm{start: start, origin: origin}, err
+	return &futexAlarm{start: start, origin: origin}, err
 }
 
-func (a *nanosleepAlarm) sleepUntil(deadline time.Duration) bool {
-	wake := unix.NsecToTimespec(int64(a.origin + min(deadline, time.Since(a.start)+longestNap)))
-	// The one possible error is a signal, which is an early return.
-	_ = unix.ClockNanosleep(unix.CLOCK_MONOTONIC, unix.TIMER_ABSTIME, &wake, nil)
-	return !a.stopped.Load()
+// sleepUntil ignores errors, since each means a time-out, a signal or a wake that came first.
+func (a *futexAlarm) sleepUntil(deadline time.Duration) bool {
+	if deadline-time.Since(a.start) > lead {
+		until := unix.NsecToTimespec(int64(a.origin + deadline - lead))
+		_, _, _ = unix.Syscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(&a.woken)), futexWaitBitsetPrivate, 0, uintptr(unsafe.Pointer(&until)), 0, futexAnyBit)
+	} else {
+		// A raw call keeps the processor. The signal by which Go preempts a goroutine ends it.
+		until := unix.NsecToTimespec(int64(a.origin + deadline))
+		_, _, _ = unix.RawSyscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(&a.woken)), futexWaitBitsetPrivate, 0, uintptr(unsafe.Pointer(&until)), 0, futexAnyBit)
+	}
+	a.woken.Store(0)
+	return true
 }
 
-func (a *nanosleepAlarm) interrupt() { a.stopped.Store(true) }
+func (a *futexAlarm) wake() {
+	a.woken.Store(1)
+	_, _, _ = unix.RawSyscall(unix.SYS_FUTEX, uintptr(unsafe.Pointer(&a.woken)), futexWakePrivate, 1)
+}
 
-func (a *nanosleepAlarm) close() {}
+func (a *futexAlarm) close() {}

@@ -57,8 +57,42 @@ func TestStopEndsALongWait(t *testing.T) {
 
 func TestWaitDoesNotAllocate(t *testing.T) {
 	forEachAlarm(t, 10000, func(t *testing.T, ticker *Ticker) {
-		if n := testing.AllocsPerRun(50, func() { ticker.Wait() }); n != 0 {
+		if n := testing.AllocsPerRun(50, func() { ticker.Wait(); ticker.Trigger(); ticker.Wait() }); n != 0 {
 			t.Errorf("%g allocations", n)
+		}
+	})
+}
+
+func TestTriggeredTicksKeepTheirDistance(t *testing.T) {
+	const period = 4 * time.Millisecond
+	forEachAlarm(t, 250, func(t *testing.T, ticker *Ticker) {
+		ticker.Trigger()
+		last, _ := ticker.Wait()
+		for range 10 {
+			ticker.Trigger()
+			ticker.Trigger()
+			tick, _ := ticker.Wait()
+			if tick.Index != last.Index+1 || tick.Time.Sub(last.Time) < period/2 {
+				t.Fatalf("got %+v, then %+v", last, tick)
+			}
+			last = tick
+		}
+		// The timer takes over after one and a half periods, and goes on at the rate.
+		for before := last; before.Index < last.Index+3; {
+			tick, _ := ticker.Wait()
+			if due, want := tick.Time.Add(-tick.Late).Sub(last.Time), 3*period/2+time.Duration(before.Index-last.Index)*period; due != want {
+				t.Fatalf("tick %d was due after %v, want %v", tick.Index-last.Index, due, want)
+			}
+			before = tick
+		}
+	})
+}
+
+func TestTriggerEndsALongWait(t *testing.T) {
+	forEachAlarm(t, 1e-3, func(t *testing.T, ticker *Ticker) {
+		time.AfterFunc(time.Millisecond, ticker.Trigger)
+		if tick, ok := ticker.Wait(); !ok || tick.Index != 1 {
+			t.Errorf("got %+v", tick)
 		}
 	})
 }

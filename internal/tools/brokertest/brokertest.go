@@ -21,8 +21,9 @@ type ports struct{ Client, Cluster int }
 
 // order is what the parent asks of the child.
 type order struct {
-	Ports  ports
-	Config string
+	Ports    ports
+	Config   string
+	LameDuck bool // in place of the rest
 }
 
 // Main must be called first by a program that uses Start. In a broker's process it does not return.
@@ -76,6 +77,10 @@ func serve() error {
 		if err := orders.Decode(&o); err != nil {
 			return err
 		}
+		if o.LameDuck {
+			go s.LameDuckShutdown()
+			continue
+		}
 		if options, err = o.options(); err != nil {
 			return err
 		}
@@ -88,6 +93,7 @@ func serve() error {
 // Broker is a server that keeps its ports from one life to the next.
 type Broker struct {
 	ports   ports
+	cluster string // the part of its config that joins it to the others
 	child   *exec.Cmd
 	orders  *json.Encoder
 	answers *json.Decoder
@@ -100,18 +106,30 @@ func Start(config string) (*Broker, error) {
 }
 
 // StartCluster returns n running Brokers that are routed to each other, or soon will be.
-func StartCluster(n int) ([]*Broker, error) {
+func StartCluster(n int, config string) ([]*Broker, error) {
 	var nodes []*Broker
-	var routes []string
 	for range n {
-		b, err := Start(fmt.Sprintf("cluster {name: test, routes: [%s]}", strings.Join(routes, ",")))
-		if err != nil {
+		b := &Broker{cluster: routesTo(nodes)}
+		if err := b.Restart(config); err != nil {
 			return nodes, err
 		}
 		nodes = append(nodes, b)
-		routes = append(routes, fmt.Sprintf(`"nats://127.0.0.1:%d"`, b.ports.Cluster))
 	}
 	return nodes, nil
+}
+
+func routesTo(nodes []*Broker) string {
+	var routes []string
+	for _, node := range nodes {
+		routes = append(routes, fmt.Sprintf(`"nats://127.0.0.1:%d"`, node.ports.Cluster))
+	}
+	return fmt.Sprintf("cluster {name: test, routes: [%s]}\n", strings.Join(routes, ","))
+}
+
+// Join routes a node of one cluster to another cluster's, and reloads it with config.
+func (b *Broker) Join(others []*Broker, config string) error {
+	b.cluster = routesTo(others)
+	return b.Reload(config)
 }
 
 // Address returns the HOST:PORT for clients.
@@ -146,11 +164,17 @@ func (b *Broker) Restart(config string) error {
 
 // Reload changes the running server's config, and keeps its connections.
 func (b *Broker) Reload(config string) error {
-	if err := cmp.Or(b.orders.Encode(order{b.ports, config}), b.answers.Decode(&b.ports)); err != nil {
+	if err := cmp.Or(b.orders.Encode(order{Ports: b.ports, Config: b.cluster + config}), b.answers.Decode(&b.ports)); err != nil {
 		b.Kill()
 		return fmt.Errorf("the broker did not take its configuration: %w", err)
 	}
 	return nil
+}
+
+// LameDuck begins a planned shutdown. The server tells its clients, takes
+// no more, and drops them after its config's lame_duck_grace_period.
+func (b *Broker) LameDuck() error {
+	return cmp.Or(b.orders.Encode(order{LameDuck: true}), b.answers.Decode(new(ports)))
 }
 
 // Kill ends the server without warning, if it is running.
