@@ -13,7 +13,7 @@ static Forces distribute(void *state, const Wrench *wrench) {
     mju_cholSolve(multipliers, constant->factor, wanted, CONSTANT_ROWS);
     double stacked[CONSTANT_COLUMNS];
     mju_mulMatTVec(stacked, constant->matrix, multipliers, CONSTANT_ROWS, CONSTANT_COLUMNS);
-    Forces forces;
+    Forces forces = {0};
     for (int i = 0; i < FINGERS; i++) {
         mju_copy3(forces.finger[i], stacked + 3 * i);
     }

@@ -29,18 +29,34 @@ static double number(const cJSON *object, const char *key) {
     return cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(object, key));
 }
 
-static bool still_valid(const cJSON *message) {
+// Returns "" unless the member is a string.
+static const char *string(const cJSON *object, const char *key) {
+    const char *value = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, key));
+    return value == NULL ? "" : value;
+}
+
+// Returns when a command that arrives now expires, by the monotonic clock, which no step of the
+// wall clock moves. A stamp from the future earns no extra time.
+static double expiry(const cJSON *message) {
     const cJSON *stamp = cJSON_GetObjectItemCaseSensitive(message, "stamp");
-    double issued = number(stamp, "sec") + number(stamp, "nanosec") * 1e-9;
-    return seconds(CLOCK_REALTIME) < issued + number(message, "valid_for_us") * 1e-6;
+    double age = seconds(CLOCK_REALTIME) - number(stamp, "sec") - number(stamp, "nanosec") * 1e-9;
+    return seconds(CLOCK_MONOTONIC) + number(message, "valid_for_us") * 1e-6 - (age < 0 ? 0 : age);
+}
+
+// A restarted daemon may have other contacts or another tare than those that this program began with.
+static void check_run(Graspd *client, const char *run) {
+    if (client->run[0] == '\0') {
+        snprintf(client->run, RUN_SIZE, "%s", run);
+    } else if (strncmp(client->run, run, RUN_SIZE - 1) != 0) {
+        fail("graspd has restarted: check its set-up, and start again");
+    }
 }
 
 static void read_force(const cJSON *message, const char *name, double force[3]) {
     const cJSON *fingers = cJSON_GetObjectItemCaseSensitive(message, "fingers");
     for (int i = 0; i < cJSON_GetArraySize(fingers); i++) {
         const cJSON *finger = cJSON_GetArrayItem(fingers, i);
-        const char *its_name = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(finger, "name"));
-        if (its_name == NULL || strcmp(its_name, name) != 0) {
+        if (strcmp(string(finger, "name"), name) != 0) {
             continue;
         }
         const cJSON *vector = cJSON_GetObjectItemCaseSensitive(finger, "force");
@@ -64,8 +80,24 @@ static void publish(const Graspd *client, const Wrench *wrench) {
     check(natsConnection_PublishString(client->connection, client->wrench_subject, text), "publish a wrench");
 }
 
-// Passes over forces that answer an earlier wrench, or have expired on their way.
-static bool await_answer(const Graspd *client, Forces *forces) {
+// Passes over forces that answer an earlier wrench, have expired on their way, or are stale.
+static bool read_answer(Graspd *client, const cJSON *message, Forces *forces) {
+    double expires = expiry(message);
+    const char *status = string(message, "status");
+    forces->saturated = strcmp(status, "saturated") == 0;
+    bool usable = forces->saturated || strcmp(status, "ok") == 0 || strcmp(status, "unconverged") == 0;
+    if (!usable || number(message, "wrench_seq") != (double)client->seq || !(seconds(CLOCK_MONOTONIC) < expires)) {
+        return false;
+    }
+    check_run(client, string(message, "run"));
+    for (int i = 0; i < FINGERS; i++) {
+        read_force(message, client->contacts[i].name, forces->finger[i]);
+    }
+    // The physics waits, so the forces apply at once. A real hand would keep them only until they expire.
+    return true;
+}
+
+static bool await_answer(Graspd *client, Forces *forces) {
     double deadline = seconds(CLOCK_MONOTONIC) + RETRY_MS * 1e-3;
     bool answered = false;
     while (!answered && seconds(CLOCK_MONOTONIC) < deadline) {
@@ -76,10 +108,7 @@ static bool await_answer(const Graspd *client, Forces *forces) {
         }
         check(status, "receive forces");
         cJSON *message = cJSON_ParseWithLength(natsMsg_GetData(received), (size_t)natsMsg_GetDataLength(received));
-        answered = number(message, "wrench_seq") == (double)client->seq && still_valid(message);
-        for (int i = 0; answered && i < FINGERS; i++) {
-            read_force(message, client->contacts[i].name, forces->finger[i]);
-        }
+        answered = read_answer(client, message, forces);
         cJSON_Delete(message);
         natsMsg_Destroy(received);
     }

@@ -7,7 +7,7 @@
 
 #include "grip.h"
 
-enum { SUBJECT_SIZE = 300 };
+enum { SUBJECT_SIZE = 300, RUN_SIZE = 64 };
 
 typedef struct {
     natsConnection *connection;
@@ -16,6 +16,7 @@ typedef struct {
     char forces_subject[SUBJECT_SIZE];
     const Contact *contacts; // FINGERS of them, matched to graspd's by name
     uint64_t seq;            // of the last wrench
+    char run[RUN_SIZE];      // of the daemon that answered first
 } Graspd;
 
 // Connects, and returns a Grip that publishes each wrench and waits for its answer.

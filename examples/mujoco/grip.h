@@ -2,6 +2,8 @@
 #ifndef GRIP_H
 #define GRIP_H
 
+#include <stdbool.h>
+
 enum { FINGERS = 3 };
 
 // What the world applies to the box, inertial load included.
@@ -13,6 +15,7 @@ typedef struct {
 // What each fingertip applies to the box.
 typedef struct {
     double finger[FINGERS][3];
+    bool saturated; // they do not balance the wrench, so the motion must stop
 } Forces;
 
 typedef struct {

@@ -119,7 +119,7 @@ int main(int argc, char **argv) {
 
     Outcome outcome = run_on_graspd(&world, &options);
     bool carried = trial_carried(&outcome);
-    const char *failure = outcome.dropped ? "dropped" : "slipped";
+    const char *failure = outcome.saturated ? "stopped by the status saturated" : outcome.dropped ? "dropped" : "slipped";
     printf("result          %s after %g laps\n", carried ? "carried" : failure, outcome.laps);
     printf("slip            %.3f mm\n", outcome.slip * 1e3);
     printf("tracking error  %.3f mm\n", outcome.error * 1e3);

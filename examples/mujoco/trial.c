@@ -77,6 +77,10 @@ Outcome trial_run(World *world, Grip grip, int laps, FILE *trace) {
         double acceleration[3];
         Wrench wrench = plan(world, &target, acceleration);
         Forces forces = grip.answer(grip.state, &wrench);
+        if (forces.saturated) {
+            outcome.saturated = true;
+            break;
+        }
         world_advance(world, &forces, acceleration, tick);
 
         target = target_at(ticks * tick);
@@ -95,4 +99,6 @@ Outcome trial_run(World *world, Grip grip, int laps, FILE *trace) {
     return outcome;
 }
 
-bool trial_carried(const Outcome *outcome) { return !outcome->dropped && outcome->slip < SLIP_LIMIT; }
+bool trial_carried(const Outcome *outcome) {
+    return !outcome->dropped && !outcome->saturated && outcome->slip < SLIP_LIMIT;
+}

@@ -13,6 +13,7 @@
 
 typedef struct {
     bool dropped;        // which ends the trial
+    bool saturated; // the grip said that it could not hold the load
     double laps;         // covered
     double slip;         // m, the greatest
     double error;        // m, the greatest distance from the desired position

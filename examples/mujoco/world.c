@@ -59,7 +59,7 @@ const double *world_velocity(const World *world) { return world->data->qvel + fi
 const double *world_spin(const World *world) { return world_velocity(world) + 3; }
 
 void world_to_box(const World *world, double result[3], const double vector[3]) {
-    mju_rotVecMatT(result, vector, world->data->xmat + 9 * world->box);
+    mju_mulMatTVec(result, world->data->xmat + 9 * world->box, vector, 3, 3);
 }
 
 void world_advance(World *world, const Forces *forces, const double acceleration[3], double seconds) {
