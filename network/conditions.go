@@ -71,12 +71,18 @@ func newConditions(p *Problem, lift func(*block) bool) *conditions {
 // domain returns the blocks that cover x.
 func domain(p *Problem) set {
 	var s set
-	for _, c := range p.Cones {
+	boxUpTo := func(end int) {
+		for i := s.len(); i < end; i++ {
+			s = s.withInterval(p.bounds(i))
+		}
+	}
+	for k, c := range p.Cones {
+		if p.ConeStarts != nil {
+			boxUpTo(p.ConeStarts[k])
+		}
 		s = s.withCone(c)
 	}
-	for i := s.len(); i < len(p.C); i++ {
-		s = s.withInterval(p.bounds(i))
-	}
+	boxUpTo(len(p.C))
 	return s
 }
 

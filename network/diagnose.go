@@ -47,7 +47,7 @@ func steepestRay(ctx context.Context, p *Problem) (slope float64, known bool) {
 		Q: p.Q, C: p.C,
 		A: p.A, B: make([]float64, len(p.B)),
 		D: p.D, Limit: make([]float64, len(p.Limit)),
-		Cones: p.Cones, Lower: atOrigin(p.Lower), Upper: atOrigin(p.Upper),
+		Cones: p.Cones, ConeStarts: p.ConeStarts, Lower: atOrigin(p.Lower), Upper: atOrigin(p.Upper),
 	})
 	rows := curvedDirections(p.Q)
 	if len(rows) == n*n {

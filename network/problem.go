@@ -13,14 +13,15 @@ const MaxSize = 500
 
 // Problem is the convex program
 //
-//	minimise    x'Qx/2 + C'x + Objective(x)
+//	minimise    x'Qx/2 + C'x + Constant + Objective(x)
 //	subject to  A x = B,  D x ≤ Limit,  -Constraint(x) ∈ K,
-//	            x ∈ Cones, or Lower ≤ x ≤ Upper.
+//	            each part of x is in one of Cones, or between Lower and Upper.
 //
 // Only C is required: its length is the number of variables.
 type Problem struct {
 	Q         mat.Matrix // Symmetric and positive semidefinite.
 	C         []float64
+	Constant  float64
 	Objective *Objective
 
 	A mat.Matrix // Its rows may be redundant.
@@ -35,6 +36,10 @@ type Problem struct {
 	// may be infinite, and are when nil.
 	Cones        []cone.Cone
 	Lower, Upper []float64
+
+	// ConeStarts, if not nil, mixes the two. It has the index in x at which each cone starts, in
+	// order, and the variables in no cone are in the box. Those in a cone must have no finite bound.
+	ConeStarts []int
 
 	// Start is the x at which a network starts, zero if nil. If the problem is not convex, it
 	// decides which local minimum is found.
@@ -76,7 +81,7 @@ func (g *Constraint) len() int {
 
 // value returns the objective at x.
 func (p *Problem) value(x []float64) float64 {
-	f := floats.Dot(p.C, x)
+	f := floats.Dot(p.C, x) + p.Constant
 	if p.Q != nil {
 		v := mat.NewVecDense(len(x), x)
 		f += mat.Inner(v, p.Q, v) / 2

@@ -179,6 +179,6 @@ func (s units) express(p *Problem) *Problem {
 		Q: matrix(p.Q, x), C: vector(p.C, x),
 		A: matrix(p.A, y), B: vector(p.B, y),
 		D: matrix(p.D, z), Limit: vector(p.Limit, z),
-		Cones: p.Cones, Lower: point(p.Lower), Upper: point(p.Upper), Start: point(p.Start),
+		Cones: p.Cones, ConeStarts: p.ConeStarts, Lower: point(p.Lower), Upper: point(p.Upper), Start: point(p.Start),
 	}
 }

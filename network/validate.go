@@ -32,6 +32,7 @@ func (p *Problem) Validate() error {
 	}
 	return cmp.Or(
 		checkVector("C", p.C),
+		checkVector("Constant", []float64{p.Constant}),
 		checkRows("A", p.A, "B", p.B, n, MaxSize),
 		checkRows("D", p.D, "Limit", p.Limit, n, MaxSize-len(p.B)),
 		p.checkCones(),
@@ -92,11 +93,33 @@ func (p *Problem) checkCones() error {
 		}
 		covered += c.Size()
 	}
+	if p.ConeStarts != nil {
+		return p.checkConeStarts()
+	}
 	if covered > 0 && covered != len(p.C) {
 		return fault("Cones", "the sizes add up to %d, want %d, the number of variables", covered, len(p.C))
 	}
 	if covered > 0 && (p.Lower != nil || p.Upper != nil) {
-		return fault("Cones", "cannot be combined with Lower or Upper: put the bounds in D")
+		return fault("Cones", "cannot be combined with Lower or Upper: give ConeStarts, or put the bounds in D")
+	}
+	return nil
+}
+
+func (p *Problem) checkConeStarts() error {
+	if len(p.ConeStarts) != len(p.Cones) {
+		return fault("ConeStarts", "has %d entries, want %d: one for each cone", len(p.ConeStarts), len(p.Cones))
+	}
+	end := 0
+	for k, start := range p.ConeStarts {
+		if last := len(p.C) - p.Cones[k].Size(); start < end || start > last {
+			return fault("ConeStarts", "entry %d is %d, want %d to %d, so that the cone follows the one before and ends within x", k+1, start, end, last)
+		}
+		end = start + p.Cones[k].Size()
+		for i := start; i < end; i++ {
+			if i < len(p.Lower) && finite(p.Lower[i]) || i < len(p.Upper) && finite(p.Upper[i]) {
+				return fault("Cones", "cone %d has a bound on variable %d: put it in D", k+1, i+1)
+			}
+		}
 	}
 	return nil
 }

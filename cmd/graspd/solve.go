@@ -32,13 +32,15 @@ func newSolveCommand() *cobra.Command {
 		Short: "Solve one cone program on a network",
 		Long: `Solve one cone program on a network.
 
-FILE is YAML or JSON, or - for standard input. It asks for the least x'Qx/2 + c'x with
-A x = b, D x <= d and x in the cones. Only c is required, and no cones means x >= 0:
+FILE is YAML or JSON, or - for standard input. It asks for the least x'Qx/2 + c'x + constant
+with A x = b, D x <= d, lower <= x <= upper and x in the cones. Only c is required. With
+neither lower nor cones, x >= 0; "lower: -inf" makes every variable free.
 
-  c: [1, 0, 0]
-  A: [[0, 1, 0], [0, 0, 1]]
+  c: [1, 0, 0, -1]
+  A: [[0, 1, 0, 0], [0, 0, 1, 0]]
   b: [3, 4]
-  cones: [{size: 3, half_angle: 0.785398}]
+  upper: [inf, inf, inf, 2]
+  cones: [{size: 3, half_angle: 0.785398}, {size: 1, type: free}]
 
 The exit code is 0 only if the KKT residual comes within the tolerance.`,
 		Example: `  graspd solve examples/problem.yaml --json

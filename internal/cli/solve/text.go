@@ -69,8 +69,7 @@ func (r Report) writeComparison(table io.Writer) {
 	}
 	_, refusals := r.task.kinds()
 	for _, refusal := range refusals {
-		reason, _, _ := strings.Cut(refusal.Error(), ";")
-		fmt.Fprintf(table, "Left out: %s.\n", reason)
+		fmt.Fprintf(table, "Left out: %v.\n", refusal)
 	}
 	fmt.Fprintln(table)
 }
