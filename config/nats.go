@@ -144,6 +144,11 @@ func (d *draft) checkLogin() error {
 			return d.given[pair.other].Errorf("needs %s too", pair.key)
 		}
 	}
+	for key, secret := range map[string]Secret{"nats.password": n.Password, "nats.token": n.Token} {
+		if n.URL != "" && secret.IsHash() {
+			return d.given[key].Errorf("this is a bcrypt hash, which belongs in the server's configuration: to log in at nats.url, want what it was made from")
+		}
+	}
 	chosen := ""
 	for _, login := range []struct{ key, text string }{
 		{"nats.credentials", n.Credentials}, {"nats.nkey", n.NKey}, {"nats.token", n.Token.Reveal()}, {"nats.user", n.User},
