@@ -19,8 +19,6 @@ type Encoder struct {
 	message                     []byte
 	common, header, seq, joints span
 	fingers                     [grasp.MaxContacts]span
-
-	targets []byte // the torques message's last member, if it has one
 }
 
 type span struct{ start, end int }
@@ -59,7 +57,7 @@ func (e *Encoder) AppendFinger(dst []byte, i int) []byte {
 // The command must have had a Hand.
 func (e *Encoder) AppendTorques(dst []byte) []byte {
 	dst = e.repeat(e.repeat(e.repeat(dst, e.common), e.seq), e.joints)
-	return append(append(dst, e.targets...), '}')
+	return append(dst, '}')
 }
 
 func (e *Encoder) repeat(dst []byte, s span) []byte { return append(dst, e.message[s.start:s.end]...) }
@@ -120,17 +118,17 @@ func (e *Encoder) appendJoints(b []byte, c *Command) []byte {
 		b = append(appendString(b, joints[i].Name), ',')
 	}
 	b = appendList(append(b[:len(b)-1], `],"effort":`...), c.Efforts[:len(joints)])
+	if c.Hand.Servo {
+		b = appendList(append(b, `,"position":`...), c.Hand.Targets[:len(joints)])
+	}
 	e.joints = span{start, len(b)}
 	return append(b, '}')
 }
 
 func (e *Encoder) appendHand(b []byte, c *Command) []byte {
 	h := &c.Hand
-	if e.seq, e.targets = (span{}), e.targets[:0]; !h.Valid {
+	if e.seq = (span{}); !h.Valid {
 		return b
-	}
-	if h.Servo {
-		e.targets = appendList(append(e.targets, `,"position":`...), h.Targets[:len(c.Grasp.Options().Joints)])
 	}
 	b = append(b, ',')
 	start := len(b)

@@ -106,12 +106,12 @@ func TestHandMessages(t *testing.T) {
 	p, q := c.Hand.Position, c.Hand.Orientation
 	pose := Pose{[3]float64{p.X, p.Y, p.Z}, Quaternion{q.Imag, q.Jmag, q.Kmag, q.Real}}
 	for _, targets := range [][]float64{c.Hand.Targets[:16], nil} {
-		c.Hand.Servo = targets != nil
+		c.Hand.Servo, joints.Position = targets != nil, targets
 		var forces Forces
 		if err := json.Unmarshal(e.AppendForces(nil, c), &forces); err != nil || !reflect.DeepEqual(*forces.Joints, joints) || *forces.Object != pose || *forces.JointsSeq != 7 {
 			t.Errorf("got %+v, %v", forces, err)
 		}
-		want := Torques{Tick: 500, Stamp: c.Stamp, ValidForUS: 1e6, Status: OK, Run: "r1", JointsSeq: 7, Joints: joints, Position: targets}
+		want := Torques{Tick: 500, Stamp: c.Stamp, ValidForUS: 1e6, Status: OK, Run: "r1", JointsSeq: 7, Joints: joints}
 		var got Torques
 		if err := json.Unmarshal(e.AppendTorques(nil), &got); err != nil || !reflect.DeepEqual(got, want) || !got.Expiry().Equal(forces.Expiry()) {
 			t.Errorf("got  %+v, %v\nwant %+v", got, err, want)

@@ -101,8 +101,9 @@ type Forces struct {
 
 // Joints gives the whole torque of each named joint.
 type Joints struct {
-	Name   []string  `json:"name"`
-	Effort []float64 `json:"effort"` // N m, or N for a prismatic joint
+	Name     []string  `json:"name"`
+	Effort   []float64 `json:"effort"`             // N m, or N for a prismatic joint
+	Position []float64 `json:"position,omitempty"` // rad or m; for servos, the targets that give those efforts
 }
 
 // Pose places one frame in another.
@@ -129,7 +130,6 @@ type Torques struct {
 	Run        string `json:"run,omitempty"`
 	JointsSeq  uint64 `json:"joints_seq"` // the Seq of the joint state answered
 	Joints
-	Position []float64 `json:"position,omitempty"` // rad or m; for servos, the targets that give those efforts
 }
 
 // Expiry returns the time, by the daemon's clock, after which the torques must not be applied.
