@@ -127,7 +127,7 @@ func (r *Reader) hasSeenEnough() bool {
 // standsAlone reports whether a record can be read without seeing any other.
 func (r *Reader) standsAlone(rec *record) bool {
 	clocks := rec.header.clocks(rec.header.sensors[0])
-	return rec.isDaemons() && r.opts.Sensor == "" && r.opts.Time == "" && (len(clocks) == 0 || clocks[0].title == "time")
+	return rec.isDaemons() && r.opts.Sensor == "" && r.opts.Time == "" && (len(clocks) == 0 || clocks[0].title == "time" || clocks[0].nanoUnit != 0)
 }
 
 // settle fixes the layout by the first records that have a wrench.
