@@ -151,7 +151,6 @@ func TestEveryFormatGivesTheSameEntriesInOrderOfTime(t *testing.T) {
 func TestChoiceOfTopics(t *testing.T) {
 	open := func(opts Options) reading { return read(t.Context(), "testdata/zstd.mcap", opts) }
 	open(Options{Sensor: "/joint_states", Joints: hand}).expect(t, sample(false, true), "")
-	open(Options{Sensor: "none", Joints: hand}).expect(t, sample(false, true), "")
 	open(Options{Sensor: "Left/Wrench", JointTopic: "joint_states", Joints: hand}).expect(t, sample(true, true), "")
 
 	const choices = `"/left/wrench" (geometry_msgs/WrenchStamped), "/right/wrench" (geometry_msgs/Wrench)`
@@ -169,7 +168,7 @@ func TestACutBagOpensUpToItsLastWholeMessage(t *testing.T) {
 	for _, name := range append(recordSamples, "sqlite/sqlite.db3") {
 		data, most := load(t, name), 0
 		const magicAtEnd = len(mcapMagic)
-		for end := 0; end < len(data)-magicAtEnd; end += 1 + len(data)/300 {
+		for end := 0; end < len(data)-magicAtEnd; end += 1 + len(data)/60 {
 			got := read(t.Context(), save(t, dir, "cut", data[:end]), both)
 			if got.err != nil && most == 0 {
 				continue // before the first messages

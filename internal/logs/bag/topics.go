@@ -76,7 +76,7 @@ func choose(all []topic, opts *Options) ([]topic, error) {
 		flag = "--sensor"
 	}
 	chosen, err := one(joints, all, "JointState", flag, opts.JointTopic)
-	if err != nil || opts.Sensor == "" && len(wrenches) == 0 || opts.Sensor == "none" {
+	if err != nil || opts.Sensor == "" && len(wrenches) == 0 {
 		return chosen, err
 	}
 	wrench, err := one(wrenches, all, "wrench", "--sensor", opts.Sensor)
