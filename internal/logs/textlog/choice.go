@@ -4,14 +4,16 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/graspd/graspd/internal/logs/entry"
 )
 
 // choice keeps to one sensor in a log that may have several: side by side in their own columns,
 // or row by row under their own topics or frames.
 type choice struct {
-	opts    *Options
-	first   origin   // of the rows taken
-	partial []string // the names of which the user's is a part, if it is the whole of none
+	opts  *Options
+	first origin   // of the rows taken
+	meant []string // the names that the user's stands for
 
 	groups, topics, frames names // met so far
 }
@@ -47,10 +49,6 @@ func (r *record) origin(s *sensor) origin {
 	return o
 }
 
-func sameName(a, b string) bool {
-	return strings.EqualFold(strings.TrimPrefix(a, "/"), strings.TrimPrefix(b, "/"))
-}
-
 func (c *choice) note(r *record) {
 	for _, s := range r.header.sensors {
 		o := r.origin(s)
@@ -63,26 +61,17 @@ func (c *choice) note(r *record) {
 
 // resolve completes the user's name, such as left for /left/ft/wrench, from those met so far.
 func (c *choice) resolve() {
-	if c.opts.Sensor == "" || slices.ContainsFunc(c.seen(), func(name string) bool { return sameName(name, c.opts.Sensor) }) {
-		return
-	}
-	spaced := func(text string) string {
-		var words []string
-		for _, w := range parseName(text).words {
-			words = append(words, w.text)
-		}
-		return " " + strings.Join(words, " ") + " "
-	}
-	for _, name := range c.seen() {
-		if strings.Contains(spaced(name), spaced(c.opts.Sensor)) {
-			c.partial = append(c.partial, name)
-		}
+	if c.opts.Sensor != "" {
+		c.meant = entry.Meant(c.seen(), c.opts.Sensor)
 	}
 }
 
 func (c *choice) wants(o origin) bool {
-	return c.opts.Sensor == "" || slices.ContainsFunc([]string{o.sensor.name, o.topic, o.frame}, func(name string) bool {
-		return sameName(name, c.opts.Sensor) || slices.Contains(c.partial, name)
+	if c.opts.Sensor == "" {
+		return !o.sensor.spare
+	}
+	return entry.SameName(o.sensor.column, c.opts.Sensor) || slices.ContainsFunc([]string{o.sensor.name, o.topic, o.frame}, func(name string) bool {
+		return entry.SameName(name, c.opts.Sensor) || slices.Contains(c.meant, name)
 	})
 }
 
@@ -109,7 +98,7 @@ func (c *choice) pick(r *record) (*sensor, error) {
 
 func (c *choice) keepTo(o origin) error {
 	first := &c.first
-	differ := func(a, b string) bool { return a != b && a != "" && b != "" && !sameName(a, b) }
+	differ := func(a, b string) bool { return a != b && a != "" && b != "" && !entry.SameName(a, b) }
 	switch {
 	case first.sensor == nil:
 		first.sensor = o.sensor

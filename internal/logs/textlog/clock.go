@@ -15,15 +15,14 @@ type clock struct {
 	title, nanoTitle string // the second holds the rest of a ROS stamp
 	rank             rank
 	unit, nanoUnit   time.Duration
-	unitName         string
+	unitName         string // as stated, until it is settled
 
-	last, days time.Duration // to carry a time of day past midnight
-}
-
-// clockCells is where the clock is in one header's records, or -1.
-type clockCells struct {
-	of             *clock
+	// Where it is in the last record's header, or -1.
+	header         *header
 	cell, nanoCell int
+
+	rows       int           // so far
+	last, days time.Duration // to carry a time of day past midnight
 }
 
 // rank orders the columns that could be the time, best first.
@@ -35,13 +34,14 @@ const (
 	letterT // which may be a temperature
 	stamped // by the sender, whose clock can be days off
 	someTime
-	index // pandas', which may be only a count
+	index   // pandas', which may be only a count
+	byRate // no column, but the rows at a stated rate
 	notTime
 )
 
 var (
 	receivedName = regexp.MustCompile(`^(rosbag|bag|log|host|pc|rx|recv|rcv|receive|received|arrival)(at|time|timestamp|stamp|ts)$|^(t|time|timestamp)(recv|received|rx)$|^received$`)
-	plainName    = regexp.MustCompile(`^(|ts|time|times|timestamp|timestamps|datetime|date|epoch|unix|unixtime|utc|elapsed|elapsedtime|timeelapsed|zeit|zeitstempel|uhrzeit|temps|tiempo|tempo|tijd|tid|时间|時間|時刻|время)$`)
+	plainName    = regexp.MustCompile(`^(|ts|xvalue|time|times|timestamp|timestamps|datetime|date|epoch|unix|unixtime|utc|elapsed|elapsedtime|timeelapsed|zeit|zeitstempel|uhrzeit|temps|tiempo|tempo|tijd|tid|时间|時間|時刻|время)$`)
 	indexName    = regexp.MustCompile(`^(|unnamed0|index)$`)
 )
 
@@ -97,16 +97,13 @@ func (h *header) clocks(s *sensor) (clocks []*clock) {
 func (h *header) clockAt(cell int, rank rank) *clock {
 	n := h.names[cell]
 	stem, _, unit := n.timeName()
-	c := &clock{title: h.titles[cell], rank: rank, unit: unit}
+	c := &clock{title: h.titles[cell], rank: rank, unit: unit, unitName: cmp.Or(n.unit, h.unitOf(cell))}
 	isROS := slices.ContainsFunc(h.names, func(n name) bool { return strings.HasPrefix(n.text, "field.") })
 	if isROS && (n.text == "%time" || strings.HasSuffix(n.text, ".stamp")) || stem == "rosbagtimestamp" {
 		c.unit = time.Nanosecond
 	}
-	if c.unit == 0 && h.hints != nil {
-		c.unit, _ = parseTimeUnit(h.hints[cell])
-	}
 	if c.unit == 0 {
-		c.unit, _ = parseTimeUnit(h.notes.time)
+		c.unit, _ = parseTimeUnit(cmp.Or(h.unitOf(cell), h.notes.time))
 	}
 	for other, n := range h.names {
 		if otherStem, _, small := n.timeName(); otherStem == stem && unit == time.Second && 0 < small && small <= time.Microsecond {
@@ -116,14 +113,13 @@ func (h *header) clockAt(cell int, rank rank) *clock {
 	return c
 }
 
-func (c *clock) cellsIn(h *header) *clockCells {
-	if h.clock == nil || h.clock.of != c {
-		h.clock = &clockCells{c, slices.Index(h.titles, c.title), -1}
-		if c.nanoUnit != 0 {
-			h.clock.nanoCell = slices.Index(h.titles, c.nanoTitle)
-		}
+func (c *clock) locate(h *header) {
+	if c.header != h {
+		c.header, c.cell, c.nanoCell = h, slices.Index(h.titles, c.title), slices.Index(h.titles, c.nanoTitle)
 	}
-	return h.clock
+	if c.nanoUnit == 0 {
+		c.nanoCell = -1
+	}
 }
 
 // chooseClock picks the time's column and unit from the first rows. It returns nil if there is none.
@@ -147,17 +143,21 @@ func chooseClock(rows []*record, s *sensor, marks *decimals, opts *Options) (*cl
 		clocks = []*clock{h.clockAt(cell, received)}
 	}
 	var passedOver string
+	rate := cmp.Or(opts.Rate, h.notes.rate)
 	for _, c := range clocks {
-		times, objection := c.examine(rows, marks)
+		times, objection := c.examine(rows, marks, rate)
 		if objection == "" || opts.Time != "" {
 			if passedOver != "" {
 				opts.warnf("%s, so the time is read from %q", passedOver, c.title)
 			}
-			return c, c.settleUnit(times, rows[0].isDaemons(), opts)
+			return c, c.settleUnit(times, rows[0].isDaemons(), rate, opts)
 		}
 		if c.rank < someTime && passedOver == "" && !strings.EqualFold(c.title, "date") {
 			passedOver = fmt.Sprintf("%q %s", c.title, objection)
 		}
+	}
+	if opts.Rate == 0 && rate > 0 {
+		return &clock{rank: byRate, unit: period(rate), unitName: fmt.Sprintf("the stated rate of %.6g Hz", rate)}, nil
 	}
 	if passedOver != "" {
 		opts.warnf("%s, so the log is read as having no time", passedOver)
@@ -166,12 +166,11 @@ func chooseClock(rows []*record, s *sensor, marks *decimals, opts *Options) (*cl
 }
 
 // examine returns the column's first times, and what speaks against its being the clock, if anything.
-func (c *clock) examine(rows []*record, marks *decimals) (times []instant, objection string) {
+func (c *clock) examine(rows []*record, marks *decimals, rate float64) (times []instant, objection string) {
 	var cells, nanoCells []string
 	for _, r := range rows {
-		at := c.cellsIn(r.header)
-		if at.cell >= 0 {
-			cells, nanoCells = append(cells, r.cell(at.cell)), append(nanoCells, r.cell(at.nanoCell))
+		if c.locate(r.header); c.cell >= 0 {
+			cells, nanoCells = append(cells, r.cell(c.cell)), append(nanoCells, r.cell(c.nanoCell))
 		}
 	}
 	times = instantsOf(cells, marks)
@@ -179,13 +178,9 @@ func (c *clock) examine(rows []*record, marks *decimals) (times []instant, objec
 		_, err := parseInstant(cells[0], marks)
 		return nil, fmt.Sprintf("holds no times (%v)", err)
 	}
-	isWhole := !slices.ContainsFunc(times, func(t instant) bool { return t.fraction != 0 || t.kind != numeric })
 	nanos := instantsOf(nanoCells, marks)
-	if !isWhole || slices.ContainsFunc(nanos, func(t instant) bool { return t.float()*float64(c.nanoUnit) >= 1e9 }) {
+	if !isWhole(times) || slices.ContainsFunc(nanos, func(t instant) bool { return t.float()*float64(c.nanoUnit) >= 1e9 }) {
 		c.nanoTitle, c.nanoUnit, nanos = "", 0, nil // the same time twice, in two units
-		for _, r := range rows {
-			r.header.clock = nil
-		}
 	}
 	forward, back := directions(steps(times))
 	nanosForward, nanosBack := directions(steps(nanos))
@@ -193,9 +188,11 @@ func (c *clock) examine(rows []*record, marks *decimals) (times []instant, objec
 	switch {
 	case isStill && (len(times) == sampleRows || len(times) > 1 && times[0].float() == 0 && c.rank >= stamped):
 		return times, "does not advance"
+	case rate > 0 && 2*(forward+nanosForward) < len(times)-1:
+		return times, "is too coarse for the rate"
 	case c.rank >= someTime && back > 0, back > 2 && 2*back > forward:
 		return times, "goes backwards"
-	case c.rank == index && isWhole && times[0].float() < epochFrom:
+	case c.rank == index && isWhole(times) && times[0].float() < epochFrom:
 		return times, "is a count"
 	}
 	return times, ""
@@ -203,24 +200,26 @@ func (c *clock) examine(rows []*record, marks *decimals) (times []instant, objec
 
 // read returns a record's time, if its shape has one.
 func (c *clock) read(r *record, marks *decimals) (at time.Duration, ok bool, err error) {
-	cells := c.cellsIn(r.header)
-	if cells.cell < 0 {
+	if c.rows++; c.rank == byRate {
+		return time.Duration(c.rows-1) * c.unit, true, nil
+	}
+	if c.locate(r.header); c.cell < 0 {
 		return 0, false, nil
 	}
-	t, err := parseInstant(r.cell(cells.cell), marks)
+	t, err := parseInstant(r.cell(c.cell), marks)
 	if err == nil {
 		at, err = t.in(c.unit)
 	}
 	if err != nil {
 		return 0, false, fmt.Errorf("%s: %w", c.shownTitle(), err)
 	}
-	if cells.nanoCell >= 0 {
-		rest, err := marks.parse(r.cell(cells.nanoCell))
+	if c.nanoCell >= 0 {
+		rest, err := marks.parse(r.cell(c.nanoCell))
 		if err != nil {
 			return 0, false, fmt.Errorf("%s: %w", c.nanoTitle, err)
 		}
 		if rest *= float64(c.nanoUnit); math.Abs(rest) >= 1e9 {
-			return 0, false, fmt.Errorf("%s: want a part of a second, got %.40q", c.nanoTitle, r.cell(cells.nanoCell))
+			return 0, false, fmt.Errorf("%s: want a part of a second, got %.40q", c.nanoTitle, r.cell(c.nanoCell))
 		}
 		at += time.Duration(rest)
 	}
@@ -230,12 +229,26 @@ func (c *clock) read(r *record, marks *decimals) (at time.Duration, ok bool, err
 		}
 		c.last, at = at, at+c.days
 	}
-	return at, true, nil
+	// A stamp that stays at zero was never set. On a live source that cannot be seen beforehand.
+	return at, at != 0 || c.rank != stamped || c.rows == 1, nil
+}
+
+// stampOf returns the column of the sender's own time, if it is surely one.
+func (h *header) stampOf(s *sensor) *clock {
+	for _, c := range h.clocks(s) {
+		if c.rank == stamped && c.unit != 0 {
+			return c
+		}
+	}
+	return nil
 }
 
 func (c *clock) shownTitle() string { return cmp.Or(c.title, "the index") }
 
 func (c *clock) String() string {
+	if c.rank == byRate {
+		return c.unitName
+	}
 	if c.nanoUnit != 0 {
 		return fmt.Sprintf("%s and %s", c.title, c.nanoTitle)
 	}

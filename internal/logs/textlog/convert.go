@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// settleUnits takes each cell's unit from the flag, its name, the row above or the title, in that order.
+// settleUnits takes each cell's unit from the flag, its name, a row of units or the title, in that order.
 func (s *sensor) settleUnits(h *header, opts *Options) error {
 	units, unitNames := make([]unit, len(s.cells)), make([]string, len(s.cells))
 	for i, cell := range s.cells {
@@ -14,11 +14,12 @@ func (s *sensor) settleUnits(h *header, opts *Options) error {
 		text := s.given[i]
 		if unitKey(text) == "" {
 			text = ""
-			if h.hints != nil && q.isUnit(h.hints[cell]) {
-				text = h.hints[cell]
+		}
+		if text = cmp.Or(opts.unit(q), text, h.unitOf(cell), h.notes.unit[q]); text == "" && i%3 == 0 {
+			if doubt := cmp.Or(h.names[cell].unknownUnit(), h.notes.unknown); doubt != "" {
+				opts.warnf("%.40q may be a unit, but is none that is known: the %v is taken to be in %s; --%[2]v-unit overrides that", doubt, q, q.siName())
 			}
 		}
-		text = cmp.Or(opts.unit(q), text, h.notes.unit[q])
 		u, known := q.parseUnit(text)
 		switch {
 		case known:

@@ -31,12 +31,17 @@ func (r *Reader) String() string {
 		}
 		units := strings.Join(slices.Compact(slices.Clone(r.sensor.unitNames[i:i+3])), ", ")
 		if slices.Contains(r.sensor.unitNames[i:i+3], "") {
-			units = [...]string{"N", "N m"}[q]
+			units = q.siName()
 		}
 		parts = append(parts, fmt.Sprintf("%v from %s in %s", q, abridge(titles), units))
 	}
 	if len(r.sensor.cells) == 3 {
 		parts = append(parts, "no torque")
+	}
+	for _, s := range r.header.sensors {
+		if s.spare && s != r.sensor && r.opts.Sensor == "" {
+			parts = append(parts, fmt.Sprintf("not from %.80q (--sensor)", s.name))
+		}
 	}
 	if r.clock == nil {
 		return strings.Join(append(parts, "no time"), "; ")

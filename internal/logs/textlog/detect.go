@@ -80,7 +80,7 @@ func detect(lines *textfile.Lines, opts *Options) (source, error) {
 			}
 			continue
 		}
-		if yamlWrench.MatchString(line) || text == "---" && i > 0 && opts.namesNested() {
+		if yamlWrench.MatchString(line) || text == "---" && scan.names < 0 && p.endsMessage(i, opts) {
 			return newYAMLSource(p, i, opts), nil
 		}
 		if scan.done(i, line) {
@@ -96,6 +96,8 @@ func detect(lines *textfile.Lines, opts *Options) (source, error) {
 		return scan.table()
 	case objects > 0:
 		return newJSONSource(lines, opts), nil
+	case p.endsMessage(len(p.text), opts):
+		return newYAMLSource(p, len(p.text), opts), nil
 	}
 	return nil, fmt.Errorf("no usable row: found no force columns, rows of numbers or wrench messages; the file starts with %.60q", first)
 }

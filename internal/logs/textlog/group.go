@@ -1,6 +1,7 @@
 package textlog
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -68,10 +69,13 @@ func (g *group) hasAll(q quantity) bool {
 }
 
 func (g *group) sensor(h *header) *sensor {
-	s := &sensor{name: g.label, group: g.key}
+	s := &sensor{name: cmp.Or(g.label, "unnamed"), group: g.key}
 	var missing []string
 	for q, axes := range g.axes {
-		if quantity(q) == torque && len(axes[0])+len(axes[1])+len(axes[2]) == 0 {
+		if quantity(q) == torque && len(axes[0])+len(axes[1]) == 0 {
+			if len(axes[2]) > 0 { // as a force plate gives it, about the centre of pressure
+				s.loneTorque = h.titles[axes[2][0].cell]
+			}
 			break
 		}
 		for axis, members := range axes {
@@ -92,8 +96,8 @@ func (g *group) sensor(h *header) *sensor {
 	if len(missing) > 0 {
 		s.fault = incompleteError(strings.Join(missing, ", "))
 	}
-	if s.name == "" && len(s.cells) > 0 {
-		s.name = strings.TrimSpace(h.names[s.cells[0]].text)
+	if len(s.cells) > 0 {
+		s.column = strings.TrimSpace(h.names[s.cells[0]].text)
 	}
 	return s
 }

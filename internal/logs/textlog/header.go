@@ -14,21 +14,23 @@ import (
 type header struct {
 	titles []string // for messages
 	names  []name
-	hints  []string // for each cell, what may be its unit, from the row above the names
+	units  []string // from a row of units, if there is one
 	notes  notes
 
 	sensors []*sensor
 	fault   error // why there are none
-	clock   *clockCells
 }
 
 // sensor is where one sensor's readings are in a record.
 type sensor struct {
-	name  string // for --sensor
-	group string
-	cells []int    // fx, fy and fz, and then tx, ty and tz if there are any
-	given []string // the unit of each, if its name has one
-	fault error    // why it cannot be read
+	name, column string // for --sensor, which takes that of its first column too
+	group        string
+	cells        []int    // fx, fy and fz, and then tx, ty and tz if there are any
+	given        []string // the unit of each, if its name has one
+	fault        error    // why it cannot be read
+	// spare says that it is another form of another sensor's readings, and is read only if it is asked for.
+	spare      bool
+	loneTorque string // the title of a torque about z that has no x and y
 
 	topic, frame, seq int // cells, or -1
 
@@ -86,9 +88,19 @@ func (h *header) findNamedSensors() {
 		h.fault = nil
 	}
 	h.sensors = h.sensors[:min(len(h.sensors), maxSensors)]
+	for _, s := range h.sensors {
+		s.spare = slices.ContainsFunc(h.sensors, s.derivesFrom)
+	}
 	if len(h.sensors) == 1 && len(h.sensors[0].cells) == 3 && h.sensors[0].fault == nil {
 		h.sensors[0].fault = h.strayTorque(groups)
 	}
+}
+
+// derivesFrom holds for fx_filtered beside fx, though not for fx_2, and for a Franka arm's wrench in
+// its stiffness frame K beside that in its base frame O.
+func (s *sensor) derivesFrom(other *sensor) bool {
+	return s != other && (other.group == "" && !strings.ContainsAny(s.group, "0123456789") ||
+		other.group == strings.Replace(s.group, "k f ext", "o f ext", 1))
 }
 
 // strayTorque refuses to take a log for forces alone while it has what may be their torque.

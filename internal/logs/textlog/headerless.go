@@ -56,6 +56,8 @@ func guessLayout(columns [][]string, spare bool, opts *Options) (string, error) 
 	case width == 10 && words == 3:
 		return "%time field.header.seq field.header.stamp frame_id" + wrench, nil // rostopic echo -p, less its header
 	case words >= 0:
+	case (width == 8 || width == 9) && isCounterAndStamps(columns[:width-6]):
+		return strings.Join([]string{"seq", "stamp", "received"}[:width-6], " ") + wrench, nil // as YARP's data dumper writes them
 	case spare && (width == 3 || width == 6) && len(columns[0]) > 2 && isClock(columns[0], columns[width-1]):
 		// The empty column may be the wrench's last.
 	case (width == 3 || width == 6) && !mostly(columns[0], isMoment):
@@ -72,6 +74,14 @@ func guessLayout(columns [][]string, spare bool, opts *Options) (string, error) 
 	}
 	return "", fmt.Errorf("the %d columns have no names, and fit no one layout: give the wrench's numbers with --columns, "+
 		"in the order fx,fy,fz,tx,ty,tz, and the time's with --time", width)
+}
+
+// isCounterAndStamps reports whether whole numbers are followed by times that no force could pass for.
+func isCounterAndStamps(columns [][]string) bool {
+	return isWhole(instantsOf(columns[0], new(decimals))) && !slices.ContainsFunc(columns[1:], func(cells []string) bool {
+		times := instantsOf(cells, new(decimals))
+		return len(times) == 0 || times[0].float() < epochFrom && (isWhole(times) || !isEven(cells) || len(cells) < 3)
+	})
 }
 
 func columnOf(rows [][]string, i int) []string {

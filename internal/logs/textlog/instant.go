@@ -5,9 +5,12 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/graspd/graspd/internal/text/isotime"
 )
 
 // instant is a time as written, in a unit that may not be known yet.
@@ -62,19 +65,6 @@ func parseInstant(cell string, marks *decimals) (instant, error) {
 	return instant{whole: int64(whole), fraction: fraction}, nil
 }
 
-// dateLayouts lacks 01/02/2024, which could be either of two days. The time after it is still read.
-var dateLayouts = func() (layouts []string) {
-	for _, zone := range []string{"Z07:00", "", "Z0700", "Z07", " Z07:00", " Z0700", " UTC"} {
-		for _, date := range []string{"2006-01-02T15:04:05", "2006-01-02 15:04:05", "20060102T150405", "2006/01/02 15:04:05", "2006/01/02/15:04:05", "02.01.2006 15:04:05"} {
-			layouts = append(layouts, date+zone)
-		}
-	}
-	return layouts
-}()
-
-// datedPattern spares a time of day from being tried against every layout.
-var datedPattern = regexp.MustCompile(`^(\d{4}|\d\d\.)`)
-
 // clockPattern takes 12:30:00.5, also after pandas' "0 days" or a date, and a spreadsheet's 30:00.5.
 var clockPattern = regexp.MustCompile(`^(?:(\d{1,4}) days?,? |\d\d?[/.-]\d\d?[/.-]\d{2,4},? )?(?:(\d{1,4}):)?(\d\d?):(\d\d)(?:[.,](\d+))?(?: ?([AP])M)?$`)
 
@@ -83,12 +73,15 @@ func parseMoment(cell string) (instant, bool) {
 	if !strings.ContainsAny(cell, ":T") {
 		return instant{}, false
 	}
-	if datedPattern.MatchString(cell) {
-		for _, layout := range dateLayouts {
-			if t, err := time.Parse(layout, cell); err == nil {
-				return instant{t.Unix(), float64(t.Nanosecond()) / 1e9, dated}, true
-			}
-		}
+	t, ok := isotime.Parse([]byte(cell))
+	if !ok && len(cell) > 2 && cell[2] == '.' {
+		// Of the other orders only this one is sure: 01/02/2024 could be either of two days. The time after it is still read.
+		var err error
+		t, err = time.Parse("02.01.2006 15:04:05", cell)
+		ok = err == nil
+	}
+	if ok {
+		return instant{t.Unix(), float64(t.Nanosecond()) / 1e9, dated}, true
 	}
 	m := clockPattern.FindStringSubmatch(cell)
 	if m == nil {
@@ -119,6 +112,10 @@ func instantsOf(cells []string, marks *decimals) (instants []instant) {
 		}
 	}
 	return instants
+}
+
+func isWhole(times []instant) bool {
+	return !slices.ContainsFunc(times, func(t instant) bool { return t.fraction != 0 || t.kind != numeric })
 }
 
 func steps(instants []instant) (steps []float64) {

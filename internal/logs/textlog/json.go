@@ -3,13 +3,11 @@ package textlog
 import (
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
-	"github.com/go-faster/jx"
-
 	"github.com/graspd/graspd/internal/logs/entry"
+	"github.com/graspd/graspd/internal/text/jsonscan"
 	"github.com/graspd/graspd/internal/text/textfile"
 	"github.com/graspd/graspd/transport"
 )
@@ -17,7 +15,7 @@ import (
 // jsonSource is a source of JSON objects, one a line.
 type jsonSource struct {
 	lines   *textfile.Lines
-	decoder jx.Decoder
+	scanner jsonscan.Scanner
 	// The request in the present line, if any.
 	kind entry.Kind
 	body []byte
@@ -70,92 +68,63 @@ func (s *jsonSource) classify(r *record) error {
 	return nil
 }
 
-// pythonNumbers are what Python's json module writes for a number that JSON cannot hold.
-var pythonNumbers = strings.NewReplacer("-Infinity", "null", "Infinity", "null", "NaN", "null")
-
 func (s *jsonSource) flatten(line string) error {
 	if line[0] != '{' {
 		return fmt.Errorf("want a JSON object, got %.40q", line)
 	}
-	err := s.object(line)
-	if err != nil {
-		// Such a number spoils only the cell that has it.
-		err = s.object(pythonNumbers.Replace(line))
+	s.reset()
+	s.kind, s.body = entry.Wrench, nil
+	s.scanner.Reset([]byte(line))
+	if err := s.value(0); err != nil {
+		return err
 	}
-	for _, known := range [...]error{errTooIntricate, errTwoRequests} {
-		if errors.Is(err, known) {
-			return known
-		}
-	}
-	if err != nil {
+	if s.scanner.End() != nil {
 		return errors.New("not one whole JSON object: the line is cut off or damaged")
 	}
 	return nil
 }
 
-func (s *jsonSource) object(line string) error {
-	s.reset()
-	s.kind, s.body = entry.Wrench, nil
-	s.decoder.ResetBytes([]byte(line))
-	if err := s.value(0); err != nil {
-		return err
+func (s *jsonSource) value(depth int) (err error) {
+	if depth >= jsonscan.MaxDepth {
+		return jsonscan.ErrTooDeep
 	}
-	if d := &s.decoder; d.Next() != jx.Invalid || !errors.Is(d.Skip(), io.EOF) {
-		return errors.New("more follows the object")
-	}
-	return nil
-}
-
-func (s *jsonSource) value(depth int) error {
-	if depth > maxDepth {
-		return errTooIntricate
-	}
-	switch d := &s.decoder; d.Next() {
-	case jx.Object:
-		return d.ObjBytes(func(_ *jx.Decoder, key []byte) error {
-			if kind, ok := entry.RequestNamed(string(key)); ok && (depth == 0 || kind == entry.Contacts && string(s.path) == "msg") && isBody(kind, d.Next()) {
-				return s.request(kind)
-			}
-			defer s.leave(s.enter(string(key)))
-			return s.value(depth + 1)
-		})
-	case jx.Array:
-		i := 0
-		return d.Arr(func(*jx.Decoder) error {
-			defer s.leave(s.enterItem(i))
-			i++
-			return s.value(depth + 1)
-		})
-	case jx.String:
-		text, err := d.Str()
-		if err != nil {
-			return err
+	switch in := &s.scanner; in.Peek() {
+	case jsonscan.Object:
+		for i := 0; err == nil && in.Member(i); i++ {
+			err = s.member(string(in.Key()), depth)
 		}
-		return s.add(text)
+	case jsonscan.Array:
+		for i := 0; err == nil && in.Element(i); i++ {
+			length := s.enterItem(i)
+			err = s.value(depth + 1)
+			s.leave(length)
+		}
+	case jsonscan.String:
+		err = s.add(string(in.Text()))
 	default:
-		raw, err := d.Raw()
-		if err != nil {
-			return err
-		}
-		return s.add(strings.TrimSpace(string(raw)))
+		err = s.add(string(in.Skip()))
 	}
-}
-
-// isBody tells a request from a field of the same name, such as "hold": true.
-func isBody(kind entry.Kind, value jx.Type) bool {
-	return value == jx.Object && kind != entry.Contacts || value == jx.Array && kind == entry.Contacts
-}
-
-func (s *jsonSource) request(kind entry.Kind) (err error) {
-	if s.kind != entry.Wrench {
-		return errTwoRequests
-	}
-	s.kind = kind
-	s.body, err = s.decoder.Raw()
 	return err
 }
 
-var errTwoRequests = errors.New("two requests in one line: give each its own")
+// member keeps a request whole. A field of the same name, such as "hold": true, is none.
+func (s *jsonSource) member(key string, depth int) error {
+	kind, isRequest := entry.RequestNamed(key)
+	if kind == entry.Contacts {
+		isRequest = s.scanner.Peek() == jsonscan.Array && (depth == 0 || string(s.path) == "msg")
+	} else {
+		isRequest = isRequest && s.scanner.Peek() == jsonscan.Object && depth == 0
+	}
+	switch {
+	case !isRequest:
+		defer s.leave(s.enter(key))
+		return s.value(depth + 1)
+	case s.kind.IsRequest():
+		return errors.New("two requests in one line: give each its own")
+	}
+	s.kind, s.body = kind, s.scanner.Skip()
+	return nil
+}
 
 // isDaemons reports whether a record is JSON in a form that the daemon takes on its wrench subject.
 func (r *record) isDaemons() bool {

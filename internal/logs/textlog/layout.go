@@ -43,7 +43,8 @@ func (s *tableScan) done(i int, line string) bool {
 	}
 	// The last line with such names wins, since a title may mention them too.
 	if h, sep := s.namesIn(i, line); h != nil {
-		if s.data >= 0 {
+		// A row that starts with a label, such as "Rate (Hz):", is plainly the title's.
+		if s.data >= 0 && startsLikeNumber(strings.TrimLeft(s.text[s.data], " \t\"")) {
 			s.opts.warnf("line %d has numbers, but is above the columns' names: taken for part of the title", s.data+1)
 		}
 		s.names, s.header, s.nameSep, s.data, s.rows = i, h, sep, -1, 0
@@ -123,18 +124,16 @@ func (s *tableScan) rowAbove(i int, sep separator, width int) []string {
 	return cells
 }
 
-// under reads the names together with the row above, in which "Force (kN)" or "Left" spans several columns.
+// under reads the names together with the row above, in which "Force (kN)" or "Left" spans several columns, if they need it.
 func (h *header) under(above []string, opts *Options) *header {
-	joined, hints := make([]string, len(above)), make([]string, len(above))
-	span := ""
+	joined, span := make([]string, len(above)), ""
 	for i, cell := range above {
 		span = cmp.Or(cell, span)
-		joined[i], hints[i] = strings.TrimSpace(span+" "+h.titles[i]), cmp.Or(parseName(span).unit, cell)
+		joined[i] = strings.TrimSpace(span + " " + h.titles[i])
 	}
 	if both := newHeader(joined, opts); both.worth(opts) == 2 && h.worth(opts) < 2 {
 		return both
 	}
-	h.hints = hints
 	return h
 }
 
@@ -157,10 +156,14 @@ func (s *tableScan) table() (*table, error) {
 	} else {
 		t.repeats = []string{s.text[s.names]}
 	}
-	start = s.unitsRow(t, start)
-	for i, line := range s.text[:start] {
-		if i != s.names {
-			t.header.notes.read(line)
+	for i, line := range s.text[:max(start, s.data)] {
+		switch {
+		case i == s.names:
+			t.header.notes.readRate(line, t.sep)
+		case t.header.readUnitsRow(line, t.sep):
+			start, t.repeats = max(start, i+1), append(t.repeats, line)
+		case i < start || isComment(line):
+			t.header.notes.read(line, t.sep)
 		}
 	}
 	if err := t.fit(rows); err != nil {
@@ -196,36 +199,6 @@ func usualWidth(rows [][]string) (usual int) {
 	return usual
 }
 
-// unitsRow takes a row of units between the names and the numbers, and returns the line after it.
-func (s *tableScan) unitsRow(t *table, start int) int {
-	for i := start; i < s.data; i++ {
-		cells := titlesOf(s.text[i], t.sep)
-		if len(cells) > len(t.header.titles)+1 || len(cells) < 3 || !isUnitsRow(cells) || t.sep == spaces && len(cells) != len(t.header.titles) {
-			if isComment(s.text[i]) {
-				t.header.notes.read(s.text[i])
-			}
-			continue
-		}
-		for k, cell := range cells[:min(len(cells), len(t.header.names))] {
-			if n := &t.header.names[k]; unitKey(cell) != "" && n.unit == "" {
-				n.unit = strings.Trim(cell, "()[]{} ")
-			}
-		}
-		t.header.findSensors(s.opts)
-		t.repeats = append(t.repeats, s.text[i])
-		return i + 1
-	}
-	return start
-}
-
-func isUnitsRow(cells []string) bool {
-	numbers, _ := countNumbers(cells)
-	return numbers == 0 && slices.ContainsFunc(cells, func(cell string) bool {
-		_, isTime := parseTimeUnit(cell)
-		return isTime || force.isUnit(cell) || torque.isUnit(cell)
-	})
-}
-
 // unnamed gives a header to a table in which no force was named, and returns the line of its first row.
 func (s *tableScan) unnamed(t *table, rows [][]string) (start int, err error) {
 	start = s.data
@@ -238,7 +211,6 @@ func (s *tableScan) unnamed(t *table, rows [][]string) (start int, err error) {
 	for start > 0 && s.text[start-1] != "" && strings.ContainsAny(s.text[start-1][:1], "0123456789-.") && strings.Contains(s.text[start-1], string(t.sep)) {
 		start--
 	}
-	var units []string
 	for i := start - 1; i >= 0; i-- {
 		titles := titlesOf(s.text[i], t.sep)
 		numbers, words := countNumbers(titles)
@@ -247,8 +219,7 @@ func (s *tableScan) unnamed(t *table, rows [][]string) (start int, err error) {
 		case isBlank(s.text[i]):
 			continue
 		case numbers > 0 || words < 3 || len(titles) != usualWidth(rows) || isProse:
-		case units == nil && isUnitsRow(titles):
-			units, start = titles, i
+		case isUnitsRow(titles):
 			continue
 		case len(s.opts.Columns) == 0:
 			return 0, fmt.Errorf("line %d: cannot tell which of %s are the force and the torque: %s", i+1, quoteAll(titles), columnsHint)

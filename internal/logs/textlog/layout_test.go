@@ -80,7 +80,7 @@ func TestGuessesWarn(t *testing.T) {
 	read(",0,1,2,3,4,5\n0,"+floats+"1,"+floats, Options{}).expect(t, "pandas", counted, counted)
 	read("0,1,2,3,4,5\n"+floats, Options{}).expect(t, "pandas", counted)
 	read("0.1,"+row+"0.11,"+row+"0.14,"+row, Options{}).expect(t, "steps are uneven", counted, counted, counted)
-	read("Range,9,9,9,9,9,9\n"+plain+row, Options{}).expect(t, "line 1 has numbers", counted)
+	read("9,9,9,9,9,9\n"+plain+row, Options{}).expect(t, "line 1 has numbers", counted)
 }
 
 func TestUnitsAreConverted(t *testing.T) {

@@ -1,18 +1,17 @@
 package textlog
 
 import (
-	"errors"
+	"fmt"
 	"strconv"
 	"strings"
 )
 
 const (
-	maxDepth  = 32
 	maxFields = 4096
 	maxShapes = 64
 )
 
-var errTooIntricate = errors.New("the message is nested too deeply, or has too many fields")
+var errTooManyFields = fmt.Errorf("the message has more than %d fields", maxFields)
 
 // flattener turns nested messages into records whose cells have names such as wrench.force.x.
 // Messages of one shape share a header.
@@ -43,7 +42,7 @@ func (f *flattener) leave(n int) { f.path = f.path[:n] }
 
 func (f *flattener) add(value string) error {
 	if len(f.cells) == maxFields {
-		return errTooIntricate
+		return errTooManyFields
 	}
 	f.shape = append(append(f.shape, f.path[max(0, len(f.path)-longestName):]...), '\n')
 	f.cells = append(f.cells, value)

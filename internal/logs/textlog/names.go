@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/graspd/graspd/internal/logs/entry"
 )
 
 // name is a column's name, taken apart.
@@ -24,7 +26,7 @@ type word struct {
 var (
 	bracketed   = regexp.MustCompile(`[(\[{]([^()\[\]{}]*)[)\]}]`)
 	axisOrIndex = regexp.MustCompile(`(?i)^([ftm]?[xyz]|\d+)$`)
-	wordPattern = regexp.MustCompile(`\p{Lu}+\p{Ll}*|\p{Ll}+|\p{L}+|\d+`)
+	unitSuffix  = regexp.MustCompile(` (?:/|in) (\S+)$`)
 	runTogether = regexp.MustCompile(`(?i)^(?:(\pL*?)(force|torque|moment)([xyz]?)|()([ftm]|tau)([xyz]))$`)
 )
 
@@ -43,7 +45,7 @@ func parseName(text string) name {
 			n.words = append(n.words, word{strings.ToLower(n.text[start:end]), start, end})
 		}
 	}
-	for _, w := range wordPattern.FindAllStringIndex(n.text, -1) {
+	for _, w := range entry.WordPattern.FindAllStringIndex(n.text, -1) {
 		parts := runTogether.FindStringSubmatchIndex(n.text[w[0]:w[1]])
 		if _, whole := quantityWords[strings.ToLower(n.text[w[0]:w[1]])]; whole || parts == nil {
 			add(w[0], w[1])
@@ -82,6 +84,14 @@ func (n name) cutUnit(from int, isUnit func(string) bool) (unit string, start in
 		}
 	}
 	return "", len(n.words)
+}
+
+// unknownUnit returns what stands where a unit would, as in "Fx / dyn" and "Fx in dyn".
+func (n name) unknownUnit() string {
+	if m := unitSuffix.FindStringSubmatch(n.text); m != nil && !axisOrIndex.MatchString(m[1]) {
+		return m[1]
+	}
+	return ""
 }
 
 var quantityWords = map[string]quantity{
@@ -161,13 +171,20 @@ func (n name) lettered() (q, axis int, ok bool) {
 	return 0, 0, false
 }
 
-// numbered finds the words of "force 4" or "wrench 4". A short name such as f1 may be a finger's.
+// externalWrench is an arm's estimate of the wrench on it, such as Franka's O_F_ext_hat_K.
+var externalWrench = regexp.MustCompile(`(?i)(^|\PL)f_?ext(_\pL+)*\PL?$`)
+
+// numbered finds the words of "force 4", "wrench 4" or "F_ext 4". A short name such as f1 may be a finger's.
 func (n name) numbered() (q, axis int, ok bool) {
 	for axis = len(n.words) - 1; axis > 0; axis-- {
 		number, before := n.words[axis].text, n.words[axis-1].text
 		_, isQuantity := quantityWords[before]
-		if len(number) == 1 && '0' <= number[0] && number[0] <= '9' && (isQuantity && len(before) > 2 || before == "wrench" || before == "ft") {
+		switch {
+		case len(number) != 1 || number[0] < '0' || number[0] > '9':
+		case isQuantity && len(before) > 2 || before == "wrench" || before == "ft":
 			return axis - 1, axis, true
+		case externalWrench.MatchString(n.text[:n.words[axis].start]):
+			return axis, axis, true // the whole stem is its name, and what names no quantity counts as force
 		}
 	}
 	return 0, 0, false

@@ -17,6 +17,8 @@ type Options struct {
 	TimeUnit   string
 	Decimal    string // "point" or "comma"
 
+	// Rate is that of --rate, in Hz, or 0 if it is not given. It overrides one that the log states.
+	Rate float64
 	// Frame is the configured sensor's. Rows in another are then the controller's to refuse.
 	Frame string
 	// Scaled says that the configuration scales the readings, so they may be counts or volts.
@@ -50,11 +52,6 @@ func (o *Options) Check() error {
 		return fmt.Errorf("--decimal: want point or comma, got %q", o.Decimal)
 	}
 	return nil
-}
-
-// namesNested reports whether the columns are given as paths, such as data.0.
-func (o *Options) namesNested() bool {
-	return len(o.Columns) > 0 && strings.Contains(o.Columns[0], ".")
 }
 
 func (o *Options) unit(q quantity) string {

@@ -9,7 +9,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
+	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -26,6 +26,7 @@ type Reader struct {
 	marks  decimals
 	choice choice
 	clock  *clock
+	stamp  *clock // the sender's
 
 	header *header // of the first wrench
 	sensor *sensor
@@ -137,6 +138,7 @@ func (r *Reader) settle(sample []*record) (err error) {
 	if r.clock, err = chooseClock(sample, r.sensor, &r.marks, r.opts); err != nil {
 		return err
 	}
+	r.stamp = r.header.stampOf(r.sensor)
 	if r.opts.Scaled && slices.ContainsFunc(r.sensor.units, func(u unit) bool { return u != si }) {
 		r.opts.warnf("the log's units are converted, and sensor.scale applies as well: --force-unit N --torque-unit Nm leaves it to sensor.scale")
 	}
@@ -168,6 +170,8 @@ func (r *Reader) sensorOf(rec *record) (*sensor, error) {
 	switch {
 	case s == nil || err != nil || r.isTable() && rec.isEmpty(s):
 		return nil, err
+	case s.fault != nil && r.isTable():
+		return nil, settleError{h.explain(s.fault)} // every row would have it
 	case s.fault != nil:
 		return nil, s.fault
 	case s.units == nil:
@@ -190,6 +194,14 @@ func (r *Reader) isOtherTopic(topic string, h *header) bool {
 
 // Next implements entry.Reader.
 func (r *Reader) Next(e *entry.Entry) error {
+	err := r.next(e)
+	if err != nil && r.clock != nil && r.clock.rank == byRate {
+		r.clock.rows++ // a bad row took its time too
+	}
+	return err
+}
+
+func (r *Reader) next(e *entry.Entry) error {
 	for {
 		var err error
 		if len(r.ahead) > 0 {
@@ -269,7 +281,14 @@ func (r *Reader) read(row *entry.Entry, rec *record, s *sensor) (err error) {
 		HasTorque: len(s.cells) == 6, Frame: rec.origin(s).frame,
 	}}
 	if s.seq >= 0 {
-		row.Wrench.Seq, _ = strconv.ParseUint(rec.cell(s.seq), 10, 64) // it changes no force
+		// A spreadsheet may have made 7.0 of it. Neither it nor the stamp is worth a row.
+		if seq, err := parseInstant(rec.cell(s.seq), new(decimals)); err == nil && seq.whole > 0 && seq.fraction == 0 {
+			row.Wrench.Seq = uint64(seq.whole)
+		}
+	}
+	if r.stamp != nil {
+		at, ok, _ := r.stamp.read(rec, &r.marks)
+		row.Wrench.Stamp, row.Wrench.HasStamp = transport.NewStamp(time.Unix(0, int64(at))), ok
 	}
 	if rec.isDaemons() && len(r.opts.Columns) == 0 {
 		if err := rec.decode(row); err != nil {
@@ -283,7 +302,9 @@ func (r *Reader) read(row *entry.Entry, rec *record, s *sensor) (err error) {
 	}
 	if !row.Wrench.HasTorque && !r.warnedOfTorque {
 		r.warnedOfTorque = true
-		if len(r.sensor.cells) == 3 {
+		if s.loneTorque != "" {
+			r.opts.warnf("%q is no use without the torques about x and y: the log is replayed with zero torque", s.loneTorque)
+		} else if len(r.sensor.cells) == 3 {
 			r.opts.warnf("the log has forces only: it is replayed with zero torque")
 		} else {
 			r.opts.warnf("line %d has no torque: such messages are replayed with zero torque", rec.line)

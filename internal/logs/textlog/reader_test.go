@@ -355,6 +355,10 @@ func FuzzRead(f *testing.F) {
 	for _, text := range sampleFiles(f) {
 		f.Add(text, byte(0))
 	}
+	paths, _ := filepath.Glob("testdata/odd/*")
+	for _, path := range paths {
+		f.Add(odd(f, filepath.Base(path)), byte(0))
+	}
 	for i, text := range slices.Concat(namings, settings) {
 		f.Add(text, byte(i))
 	}

@@ -62,6 +62,9 @@ func (p *splitter) split(line string, sep separator) ([]string, error) {
 
 // unwrapped opens a row that was printed as a list, or that a spreadsheet took for one cell and quoted.
 func unwrapped(line string) string {
+	if list, ok := strings.CutPrefix(line, "array('"); ok && len(list) > 4 { // as in array('d', [1.0, 2.0]), from ros2 topic echo
+		line = strings.TrimSuffix(list[4:], ")")
+	}
 	if n := len(line); n > 2 {
 		inside := line[1 : n-1]
 		for _, pair := range [...]string{"[]", "()", `""`} {
@@ -150,13 +153,19 @@ func dataSeparator(line string) (best separator, ok bool) {
 // spreadsheetError starts like a comment, but stands where a number should.
 var spreadsheetError = regexp.MustCompile(`^(#N/A|#NV\b|#[A-Z/0]+[!?]|#{3,}[,;\t])`)
 
+// isComment also holds for a rule.
 func isComment(line string) bool {
 	line = strings.TrimLeft(line, " \t")
 	if strings.HasPrefix(line, "#") {
 		return !spreadsheetError.MatchString(line)
 	}
-	return strings.HasPrefix(line, "%") || strings.HasPrefix(line, "//") || strings.HasPrefix(line, "```") || strings.HasPrefix(line, `"#`) && !spreadsheetError.MatchString(line[1:])
+	return isRule(line) || strings.HasPrefix(line, "%") || strings.HasPrefix(line, "//") || strings.HasPrefix(line, "```") || strings.HasPrefix(line, `"#`) && !spreadsheetError.MatchString(line[1:])
 }
 
 // isBlank also holds for the row of bare separators that a spreadsheet makes of an empty one.
 func isBlank(line string) bool { return strings.Trim(line, " \t,;|\"\u00a0") == "" }
+
+// isRule holds for a line of dashes, as under a table's names or between the messages that ROS prints.
+func isRule(line string) bool {
+	return strings.Trim(line, "-=+|: ") == "" && (strings.Contains(line, "---") || strings.Contains(line, "==="))
+}

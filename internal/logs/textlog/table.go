@@ -23,7 +23,7 @@ type table struct {
 }
 
 func (t *table) String() string {
-	if t.repeats == nil || strings.HasPrefix(t.header.titles[0], "column ") {
+	if strings.HasPrefix(t.header.titles[0], "column ") {
 		return t.sep.String() + "-separated values with no header"
 	}
 	return t.sep.String() + "-separated values"
@@ -36,11 +36,8 @@ func (t *table) fit(rows [][]string) error {
 	if len(h.sensors) == 1 {
 		err = h.sensors[0].fault
 	}
-	if errors.As(err, new(incompleteError)) || errors.Is(err, errNoForce) {
-		return fmt.Errorf("%w among the columns %s: %s", err, quoteAll(h.titles), columnsHint)
-	}
 	if err != nil {
-		return err
+		return h.explain(err)
 	}
 	t.least, t.most = filledWidth(h.titles), len(h.titles)
 	// Some loggers put their settings after the names, and some leave out an empty last cell.
@@ -59,6 +56,14 @@ func (t *table) fit(rows [][]string) error {
 		}
 	}
 	return nil
+}
+
+// explain adds the columns and the remedy to a fault that has neither.
+func (h *header) explain(fault error) error {
+	if errors.As(fault, new(incompleteError)) || errors.Is(fault, errNoForce) {
+		return fmt.Errorf("%w among the columns %s: %s", fault, quoteAll(h.titles), columnsHint)
+	}
+	return fault
 }
 
 func (t *table) next(r *record) error {

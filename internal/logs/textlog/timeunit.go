@@ -3,6 +3,7 @@ package textlog
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 )
@@ -10,8 +11,8 @@ import (
 // The seconds since the epoch of the years 2000 and 2100.
 const epochFrom, epochTo = 9.4e8, 4.1e9
 
-// settleUnit finds the unit of a time that names none, from its size or else from its steps.
-func (c *clock) settleUnit(times []instant, daemons bool, opts *Options) error {
+// settleUnit finds the unit of a time that names none, from its size, the rows' rate if that is known, or else its steps.
+func (c *clock) settleUnit(times []instant, daemons bool, rate float64, opts *Options) error {
 	if given, ok := parseTimeUnit(opts.TimeUnit); ok {
 		c.unit = given
 	}
@@ -28,6 +29,20 @@ func (c *clock) settleUnit(times []instant, daemons bool, opts *Options) error {
 			}
 		}
 	}
+	if c.unit == 0 && rate > 0 && !daemons {
+		for _, unit := range [...]time.Duration{time.Second, time.Millisecond, time.Microsecond, time.Nanosecond} {
+			if math.Abs(step*unit.Seconds()*rate-1) < 0.25 {
+				c.unit = unit
+			}
+		}
+		if c.unit == 0 && step == 1 && isWhole(times) {
+			c.unit, c.unitName = period(rate), fmt.Sprintf("as a count of samples at %.6g Hz", rate)
+			return nil
+		}
+	}
+	if c.unit == 0 && step <= 0.25 && unitKey(c.unitName) != "" {
+		opts.warnf("%q is in %.40q, which is no known unit of time: taken to be in s; --time-unit overrides that", c.title, c.unitName)
+	}
 	if c.unit == 0 && step > 0.25 && (!daemons || c.title != "time") {
 		if err := c.guessUnit(step, opts); err != nil {
 			return err
@@ -37,6 +52,8 @@ func (c *clock) settleUnit(times []instant, daemons bool, opts *Options) error {
 	c.unitName = "in " + timeUnits[c.unit][0]
 	return nil
 }
+
+func period(rate float64) time.Duration { return time.Duration(math.Round(1e9 / rate)) }
 
 // guessUnit takes the unit in which the step is that of a force sensor: from 2 Hz to 2 kHz.
 func (c *clock) guessUnit(step float64, opts *Options) error {
@@ -59,7 +76,7 @@ func (c *clock) guessUnit(step float64, opts *Options) error {
 	if rival != "" && opts.TimeMatters {
 		return fmt.Errorf("%q steps by %.4g, which could be in %s or in %s: say which with --time-unit", c.title, step, guess, rival)
 	}
-	opts.warnf("%q names no unit, and steps by %.4g: taken to be in %s; --time-unit overrides that", c.title, step, guess)
+	opts.warnf("%q names no known unit, and steps by %.4g: taken to be in %s; --time-unit overrides that", c.title, step, guess)
 	return nil
 }
 

@@ -19,6 +19,8 @@ const (
 
 func (q quantity) String() string { return [...]string{"force", "torque"}[q] }
 
+func (q quantity) siName() string { return [...]string{"N", "N m"}[q] }
+
 func (q quantity) examples() string {
 	return [...]string{"N, kN, mN, lbf or kgf", "Nm, Nmm, mNm, Ncm, lbf-in or lbf-ft"}[q]
 }

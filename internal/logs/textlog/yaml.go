@@ -11,6 +11,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/graspd/graspd/internal/logs/entry"
+	"github.com/graspd/graspd/internal/text/jsonscan"
 	"github.com/graspd/graspd/internal/text/textfile"
 )
 
@@ -22,14 +23,25 @@ type yamlSource struct {
 	flattener
 }
 
-var yamlField = regexp.MustCompile(`^(\s+\S|[a-z_]+:(\s|$))`)
+var yamlField = regexp.MustCompile(`^(\s+\S|- |\w+:(\s|$))`)
 
-// newYAMLSource starts at the document that has line i, below any title or warning.
-func newYAMLSource(p *preview, i int, opts *Options) *yamlSource {
+// messageStart returns the first line of the message that goes on to line i, below any title or warning.
+func (p *preview) messageStart(i int) int {
 	for i > 0 && (yamlField.MatchString(p.text[i-1]) || strings.TrimSpace(p.text[i-1]) == "") {
 		i--
 	}
-	p.skip(i)
+	return i
+}
+
+// endsMessage reports whether the lines above line i are a message that names a wrench, as with fx: 0.5.
+func (p *preview) endsMessage(i int, opts *Options) bool {
+	s := yamlSource{document: []byte(strings.Join(p.text[p.messageStart(i):i], "\n")), flattener: flattener{opts: opts}}
+	return s.flatten() == nil && s.record(0).header.worth(opts) == 2
+}
+
+// newYAMLSource starts at the message that goes on to line i.
+func newYAMLSource(p *preview, i int, opts *Options) *yamlSource {
+	p.skip(p.messageStart(i))
 	return &yamlSource{lines: p.lines, flattener: flattener{opts: opts}}
 }
 
@@ -40,20 +52,24 @@ func (s *yamlSource) next(r *record) error {
 	if err != nil {
 		return err
 	}
-	var root yaml.Node
-	if yaml.Unmarshal(s.document, &root) != nil || len(root.Content) == 0 {
-		return entry.Line(first).Bad(errors.New("the message that starts here is not valid YAML: it is cut off or damaged"))
-	}
-	if root.Content[0].Kind == yaml.ScalarNode {
-		return entry.Line(first).Bad(fmt.Errorf("want a message, got %.40q", root.Content[0].Value))
-	}
-	s.reset()
-	if err := s.node(root.Content[0], 0); err != nil {
+	if err := s.flatten(); err != nil {
 		return entry.Line(first).Bad(err)
 	}
 	*r = s.record(first)
 	r.unended = unended
 	return nil
+}
+
+func (s *yamlSource) flatten() error {
+	var root yaml.Node
+	if yaml.Unmarshal(s.document, &root) != nil || len(root.Content) == 0 {
+		return errors.New("the message that starts here is not valid YAML: it is cut off or damaged")
+	}
+	if root.Content[0].Kind == yaml.ScalarNode {
+		return fmt.Errorf("want a message, got %.40q", root.Content[0].Value)
+	}
+	s.reset()
+	return s.node(root.Content[0], 0)
 }
 
 func (s *yamlSource) readDocument() (first int, unended bool, err error) {
@@ -68,8 +84,8 @@ func (s *yamlSource) readDocument() (first int, unended bool, err error) {
 		}
 		// ROS 2 prints the dashes straight after its notice of a lost message.
 		switch text := bytes.TrimSpace(line); {
-		case len(text) == 0 || isComment(string(text)):
-		case bytes.HasSuffix(text, []byte("---")) || len(bytes.Trim(text, "-.")) == 0:
+		case len(text) == 0 || isComment(string(text)) && !isRule(string(text)):
+		case bytes.HasSuffix(text, []byte("---")) || len(bytes.Trim(text, "-.")) == 0 || isRule(string(text)):
 			if first > 0 {
 				return first, false, nil
 			}
@@ -85,8 +101,8 @@ func (s *yamlSource) readDocument() (first int, unended bool, err error) {
 }
 
 func (s *yamlSource) node(n *yaml.Node, depth int) error {
-	if depth > maxDepth {
-		return errTooIntricate
+	if depth >= jsonscan.MaxDepth {
+		return jsonscan.ErrTooDeep
 	}
 	if n.Kind != yaml.MappingNode && n.Kind != yaml.SequenceNode {
 		if n.Kind == yaml.AliasNode {

@@ -1,0 +1,191 @@
+package textlog
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/graspd/graspd/transport"
+)
+
+func odd(t testing.TB, name string) string {
+	text, err := os.ReadFile("testdata/odd/" + name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
+}
+
+func (r reading) steps() (all []time.Duration) {
+	times := r.times()
+	for i := 1; i < len(times); i++ {
+		all = append(all, times[i]-times[i-1])
+	}
+	return all
+}
+
+var twoSteps = []time.Duration{2 * time.Millisecond, 2 * time.Millisecond}
+
+func TestOddLogs(t *testing.T) {
+	for _, name := range []string{
+		"ati_netft_rate.csv", "echo_array.txt", "echo_flat_keys.txt", "franka_states.csv", "labview.lvm", "predicted_columns.csv",
+		"seq_with_point.csv", "time_is_sample_count.csv", "title_numbers.txt", "yarp_data.log",
+	} {
+		t.Run(name, func(t *testing.T) {
+			steps := twoSteps
+			if strings.HasPrefix(name, "echo") {
+				steps = nil
+			}
+			for _, opts := range []Options{{}, {Live: true, TimeMatters: true}} {
+				got := read(odd(t, name), opts)
+				if got.expect(t, "", samples[:3]...); !slices.Equal(got.steps(), steps) {
+					t.Errorf("want the steps %v, got %v", steps, got)
+				}
+			}
+		})
+	}
+}
+
+func TestAForcePlateGivesItsForces(t *testing.T) {
+	text := odd(t, "plate_mz_only.forces")
+	if got := read(text, Options{}); !strings.Contains(fmt.Sprint(got.err), `"1" and "2": choose one with --sensor`) {
+		t.Error(got)
+	}
+	forces := slices.Clone(samples[:3])
+	for i := range forces {
+		clear(forces[i][3:])
+	}
+	for warning, opts := range map[string]Options{`"MZ1" is no use`: {Sensor: "1"}, "forces only": {Columns: []string{"FX1", "FY1", "FZ1"}}} {
+		got := read(text, opts)
+		if got.expect(t, warning, forces...); !slices.Equal(got.steps(), twoSteps) {
+			t.Error(got)
+		}
+	}
+	// A fault that every row would have stops the reading at once.
+	if got := read(strings.Replace(text, "\tZ1", "\tMY1", 1), Options{Sensor: "1"}); got.skipped != nil || !strings.Contains(fmt.Sprint(got.err), "missing torque x") {
+		t.Error(got)
+	}
+}
+
+func TestASpareWrenchIsNamedAndCanBeChosen(t *testing.T) {
+	franka, predicted := odd(t, "franka_states.csv"), odd(t, "predicted_columns.csv")
+	read(franka, Options{Sensor: "O_F_ext_hat_K"}).expect(t, "", samples[:3]...)
+	read(franka, Options{Sensor: "K_F_ext_hat_K"}).expect(t, "", samples[2], samples[2], samples[0])
+	read(predicted, Options{Sensor: "pred"}).expect(t, "forces only", make([][6]float64, 3)...)
+	if got := read(predicted, Options{}); !strings.Contains(got.how, `not from "pred" (--sensor)`) {
+		t.Error(got)
+	}
+	if got := read("fx,fy,fz,fx2,fy2,fz2\n"+row, Options{}); !strings.Contains(fmt.Sprint(got.err), `"unnamed" and "2"`) {
+		t.Error(got)
+	}
+}
+
+func TestATableGivesTheSendersCountAndStamp(t *testing.T) {
+	for text, want := range map[string]transport.Wrench{
+		odd(t, "seq_with_point.csv"): {Seq: 7},
+		odd(t, "yarp_data.log"):      {Seq: 700},
+		"%time,field.header.seq,field.header.stamp," + plain + "1700000000000000000,7,90000000008," + row: {Seq: 7, Stamp: transport.Stamp{Sec: 90, Nanosec: 8}, HasStamp: true},
+		"90,8,ft," + row: {Stamp: transport.Stamp{Sec: 90, Nanosec: 8}, HasStamp: true},
+	} {
+		if got := read(text, Options{}).rows[0].Wrench; got.Seq != want.Seq || got.Stamp != want.Stamp || got.HasStamp != want.HasStamp {
+			t.Errorf("%q: got %+v", text, got)
+		}
+	}
+}
+
+func TestARowOfUnitsMayStandAnywhereAboveTheNumbers(t *testing.T) {
+	const table = "t," + plain + "0," + row
+	for _, text := range []string{
+		"Unit,N,N,N,Nmm,Nmm,Nmm\nGain,1,1,1,1,1,1\n\n" + table,
+		"N,N,N,Nmm,Nmm,Nmm\nRun 4\n" + table,
+		"Units:,N,N,N,Nmm,Nmm,Nmm\nRun 4\n" + plain + row,
+		",N,,,Nmm,,\nRun 4\n" + table,
+		",,,,Nmm,Nmm,Nmm\nRun 4\n" + table,
+		"Units,N,Nmm,,,,\n" + table,
+		"t fx fy fz tx ty tz\n   N  N  N  N mm  N mm  N mm\n0 1 2 3 4 5 6\n",
+		"| fx | fy | fz | tx | ty | tz |\n|---|---|---|---|---|---|\n| N | N | N | Nmm | Nmm | Nmm |\n| 1 | 2 | 3 | 4 | 5 | 6 |\n",
+	} {
+		read(text, Options{}).expect(t, "", [6]float64{1, 2, 3, 0.004, 0.005, 0.006})
+	}
+}
+
+func TestAnUnknownUnitNeverPassesInSilence(t *testing.T) {
+	const table = "t," + plain + "0," + row
+	for _, text := range []string{
+		"N,N,N,dyn cm,dyn cm,dyn cm\n" + plain + row,
+		"Unit,dyn,dyn,dyn,erg,erg,erg\nRun 4\n" + table,
+		"s,dyn,dyn,dyn,erg,erg,erg\n" + table,
+		"[dyn],[dyn],[dyn],[erg],[erg],[erg]\n" + plain + row,
+		plain + "N,N,N,dyn cm,dyn cm,dyn cm\n" + row,
+		"Force (dyn),,,Torque (erg),,\n" + plain + row,
+		"Unit,,,,dyn cm,dyn cm,dyn cm\n" + table,
+		"Force Units: N\nTorque Units: dyn-cm\n" + table,
+		"# force_unit = dyn\n" + row,
+	} {
+		if got := read(text, Options{}); got.rows != nil || !strings.Contains(fmt.Sprint(got.err), `"dyn`) || !strings.Contains(got.err.Error(), "-unit") {
+			t.Errorf("%q: %v", text, got)
+		}
+		read(text, Options{ForceUnit: "N", TorqueUnit: "Nm"}).expect(t, "", counted)
+	}
+	for _, text := range []string{
+		"Units: N, dyn-cm\n" + table, "Forces in dyn\n" + table, "Fx / dyn,Fy / dyn,Fz / dyn,Tx / dyn,Ty / dyn,Tz / dyn\n" + row, "time [dyn]," + plain + "0," + row,
+	} {
+		read(text, Options{}).expect(t, `"dyn`, counted)
+	}
+	for _, title := range []string{"Units: SI", "Unit under test: gripper", "Angle units: deg", "Units: s, N, N m, mm, deg", "Plate (left),,,,,,", "Force Units,N,,,,,", "Torque Units,Nm,,,,,", "Units,SI,,,,,", "Axis,X,Y,Z,U,V,W", "Forces in the sensor's frame"} {
+		read(title+"\n"+table, Options{}).expect(t, "", counted)
+	}
+}
+
+func TestAStatedRateGivesTheTime(t *testing.T) {
+	const table = plain + row + row + row
+	for _, text := range []string{
+		"Sample rate: 500\n" + table, "# fs = 0.5 kHz\n" + table, "Run 4, sampled at 500 Hz\n" + table, "Rate (Hz),500,,,,\n" + table,
+		"sampling_frequency_hz: 500\n" + table, "Sample interval: 2 ms\n" + table, "Delta_X\t0.002\n" + table, "# rate 500 Hz\n" + row + row + row,
+		`fx,fy,fz,tx,ty,tz,"Frequency = 500"` + "\n" + row + row + row,
+		"Rate: 500\n" + timed("time", "7", "8", "9"), "Rate: 500\n" + timed("time", "0", "2", "4"),
+		"Rate: 500\n" + timed("time", "14:15:07", "14:15:07", "14:15:07"), "Rate: 100\n" + timed("time", "0", "0.002", "0.004"),
+	} {
+		got := read(text, Options{TimeMatters: true})
+		if got.expect(t, "", counted, counted, counted); !slices.Equal(got.steps(), twoSteps) {
+			t.Errorf("%q: %v", text, got)
+		}
+	}
+	for _, title := range []string{"Baud rate: 115200", "Filter frequency: 50 Hz", "cutoff_freq = 5", "Rate: 5 mm/min", "Accurate: 5"} {
+		if got := read(title+"\n"+table, Options{}); got.times() != nil {
+			t.Errorf("%q: %v", title, got)
+		}
+	}
+	for _, opts := range []Options{{Rate: 250}, {Time: "none"}} {
+		if got := read("Rate: 500\n"+table, opts); got.times() != nil {
+			t.Errorf("a flag must override it: %v", got)
+		}
+	}
+	if got := read("Rate: 500\n"+plain+row+"1,2\n"+row, Options{}); !slices.Equal(got.steps(), []time.Duration{4 * time.Millisecond}) {
+		t.Errorf("a bad row takes its time: %v", got)
+	}
+}
+
+func TestOtherFormsOfTheOddLogs(t *testing.T) {
+	for _, text := range []string{
+		"Fx: 1\nFy: 2\nFz: 3\nMx: 4\nMy: 5\nMz: 6\n",
+		"header:\n  seq: 1\nforce_x: 1\nforce_y: 2\nforce_z: 3\ntorque_x: 4\ntorque_y: 5\ntorque_z: 6\n---\n",
+		"Fx: 0.1\nFy: 0.1\nFz: 0.1\n" + plain + "-----\n" + row,
+		"array('d', [1.0, 2.0, 3.0, 4.0, 5.0, 6.0])\n---\n",
+		"-1 1700000000.1 1700000000.2 1 2 3 4 5 6\n",
+		`{"O_F_ext_hat_K": [1, 2, 3, 4, 5, 6], "F_x_Cee": [9, 9, 9], "tau_ext_hat_filtered": [9, 9, 9, 9, 9, 9, 9]}`,
+		"tau_J: [9, 9, 9, 9, 9, 9, 9]\nO_F_ext_hat_K: [1, 2, 3, 4, 5, 6]\nK_F_ext_hat_K: [9, 9, 9, 9, 9, 9]\n---\n",
+	} {
+		read(text, Options{}).expect(t, "", counted)
+	}
+}
+
+func TestALiveStampThatStaysZeroIsNoTime(t *testing.T) {
+	const line = `{"header": {"stamp": {"sec": 0, "nanosec": 0}}, "wrench": {"force": [1, 2, 3], "torque": [4, 5, 6]}}` + "\n"
+	if got := read(strings.Repeat(line, 3), Options{Live: true}); len(got.rows) != 3 || len(got.times()) != 1 {
+		t.Error(got)
+	}
+}
