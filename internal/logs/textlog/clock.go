@@ -175,7 +175,7 @@ func (c *clock) examine(rows []*record, marks *decimals, rate float64) (times []
 	}
 	times = instantsOf(cells, marks)
 	if len(times) == 0 || 2*len(times) < len(cells) {
-		_, err := parseInstant(cells[0], marks)
+		_, err := parseInstant(cells[0], new(decimals))
 		return nil, fmt.Sprintf("holds no times (%v)", err)
 	}
 	nanos := instantsOf(nanoCells, marks)

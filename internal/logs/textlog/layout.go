@@ -114,7 +114,7 @@ func (h *header) worth(opts *Options) int {
 
 // rowAbove returns the cells over line i, if they could head its columns.
 func (s *tableScan) rowAbove(i int, sep separator, width int) []string {
-	if i == 0 {
+	if i == 0 || i-1 == s.names && s.header.worth(s.opts) == 2 {
 		return nil
 	}
 	cells := titlesOf(s.text[i-1], sep)
@@ -164,6 +164,8 @@ func (s *tableScan) table() (*table, error) {
 			start, t.repeats = max(start, i+1), append(t.repeats, line)
 		case i < start || isComment(line):
 			t.header.notes.read(line, t.sep)
+		case i == s.names+1 && !isBlank(line) && t.header.readUnknownUnits(line, t.sep):
+			start, t.repeats = i+1, append(t.repeats, line)
 		}
 	}
 	if err := t.fit(rows); err != nil {

@@ -41,7 +41,7 @@ func TestOddLogs(t *testing.T) {
 			}
 			for _, opts := range []Options{{}, {Live: true, TimeMatters: true}} {
 				got := read(odd(t, name), opts)
-				if got.expect(t, "", samples[:3]...); !slices.Equal(got.steps(), steps) {
+				if got.expect(t, "", samples[:3]...); !slices.Equal(got.steps(), steps) || strings.Contains(got.how, "decimal commas") {
 					t.Errorf("want the steps %v, got %v", steps, got)
 				}
 			}
@@ -131,7 +131,7 @@ func TestAnUnknownUnitNeverPassesInSilence(t *testing.T) {
 		read(text, Options{ForceUnit: "N", TorqueUnit: "Nm"}).expect(t, "", counted)
 	}
 	for _, text := range []string{
-		"Units: N, dyn-cm\n" + table, "Forces in dyn\n" + table, "Fx / dyn,Fy / dyn,Fz / dyn,Tx / dyn,Ty / dyn,Tz / dyn\n" + row, "time [dyn]," + plain + "0," + row,
+		"Units: N, dyn-cm\n" + table, "Forces in dyn\n" + table, plain + "dyn,dyn,dyn,dyn,dyn,dyn\n" + row, "Fx / dyn,Fy / dyn,Fz / dyn,Tx / dyn,Ty / dyn,Tz / dyn\n" + row, "time [dyn]," + plain + "0," + row,
 	} {
 		read(text, Options{}).expect(t, `"dyn`, counted)
 	}

@@ -77,6 +77,16 @@ func (h *header) align(cells []string, shift int) (units []string, known int, ok
 	return units, known, 2*known >= len(wrench) || isMarked && isUniform && (filled > 0 || isTimeUnit(cells[0]))
 }
 
+// readUnknownUnits takes a row of words straight under the names, where units would stand.
+func (h *header) readUnknownUnits(line string, sep separator) bool {
+	cells := titlesOf(line, sep)
+	if numbers, _ := countNumbers(cells); numbers > 0 || len(cells) != len(h.titles) || len(h.sensors) == 0 {
+		return false
+	}
+	h.notes.unknown = cells[h.sensors[0].cells[0]]
+	return true
+}
+
 func isUnitsRow(cells []string) bool {
 	numbers, _ := countNumbers(cells)
 	return numbers == 0 && slices.ContainsFunc(cells, func(cell string) bool {
