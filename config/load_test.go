@@ -53,7 +53,7 @@ func (e env) get(name string) string { return e[name] }
 func TestParseReadsEveryKey(t *testing.T) {
 	thumb := grasp.Contact{
 		Name: "thumb", Position: r3.Vec{X: 0.1234567890123456789, Y: 1e-5, Z: -3}, Normal: r3.Vec{Y: 2},
-		Friction: 0.7, Model: grasp.Soft, TorsionRadius: 0.005, MinNormal: 0.5, MaxNormal: 10,
+		Friction: 0.7, Model: grasp.Soft, TorsionRadius: 0.005, MinNormal: 0.5, MaxNormal: 10, NormalReserve: 0.25, EffortWeight: 2,
 		Joints: []grasp.Joint{
 			{Jacobian: r3.Vec{X: 0.1, Y: 0.03, Z: 0.5}, TorqueLimit: 1.5},
 			{Jacobian: r3.Vec{X: 0.2, Y: 0.04, Z: 0.6}, TorqueLimit: math.Inf(1)},
@@ -62,12 +62,16 @@ func TestParseReadsEveryKey(t *testing.T) {
 	index := thumb
 	index.Name, index.Normal, index.Disabled = "índex", r3.Vec{Y: -1}, true
 	palm := grasp.Contact{Name: "palm", Position: r3.Vec{Z: 1}, Normal: r3.Vec{Z: -1}, Model: grasp.Frictionless, MaxNormal: 100}
-	g, err := grasp.New([]grasp.Contact{thumb, index, palm}, 0.25)
+	palm.Joints = []grasp.Joint{{Name: "wrist", Jacobian: r3.Vec{X: 1, Y: 2, Z: 3}, Angular: r3.Vec{X: 4, Y: 5, Z: 6}, TorqueLimit: math.Inf(1)}}
+	g, err := grasp.NewWithOptions([]grasp.Contact{thumb, index, palm}, grasp.Options{
+		FrictionMargin: 0.25, TorqueWeight: 0.1, Tolerance: 0.01,
+		Joints: []grasp.JointLimit{{Name: "wrist", MinTorque: math.Inf(-1), MaxTorque: 2}, {Name: "tendon", MaxTorque: 0.5}},
+	})
 	if err != nil {
 		t.Fatal(err)
 	}
 	want := &Config{
-		RateHz: 250.5, Solver: grasp.Settings{Network: grasp.Circular, MaxSteps: 77},
+		RateHz: 250.5, Trigger: TriggerInput, State: "state.json", Solver: grasp.Settings{Network: grasp.Circular, MaxSteps: 77},
 		StaleAfter: 1500 * time.Millisecond, LogLevel: "warn", Metrics: "127.0.0.1:9100",
 		Record:   Record{"run.jsonl", 4096, 3},
 		Realtime: Realtime{80, 1, true},
@@ -80,6 +84,7 @@ func TestParseReadsEveryKey(t *testing.T) {
 			Sensor: Sensor{
 				Frame: "ft", Scale: [6]float64{1, 1, -1, 0.001, 0.001, 0.001}, Bias: [6]float64{1, 2, 3, 4, 5, 6},
 				LowpassHz: 50, Position: r3.Vec{Z: 0.1}, Orientation: r3.Rotation{Kmag: 0.7071, Real: 0.7071},
+				Range: [6]float64{100, 100, 200, 5, 5, math.Inf(1)}, Median: 3, Ordered: true, Tool: Tool{1, r3.Vec{Z: 0.05}}, TareTolerance: 0.2,
 			},
 			Object: Object{0.2, r3.Vec{X: 0.01, Y: 0.02, Z: 0.03}, r3.Vec{Y: -9.8}},
 		},
@@ -91,6 +96,8 @@ func TestParseReadsEveryKey(t *testing.T) {
 
 var defaultTexts = []string{
 	"", "# nothing\n", "{}", "---\n", "---\nrate_hz: 1000\n---\n", "grasp: {}",
+	"%YAML 1.2\n---\ntrigger: timer\n...\n", "# Ours.\n\n%YAML 1.1\n%TAG ! tag:a,2026:\n---\n", "%YAML 1.2\nsensor: {range: []}",
+	`{"$schema": "../schemas/config.schema.json"}`, "$schema: config.schema.json",
 	"{\n\t\"rate_hz\": 1e3,\n\t\"nats\": {\n\t\t\"url\": \"\"\n\t}\n}",
 	`
 rate_hz: 1000
@@ -138,6 +145,11 @@ func TestFilesSavedOnWindowsReadAlike(t *testing.T) {
 func contactWith(keys string) string {
 	return "grasp:\n  contacts:\n    - name: a\n      position: [0, 0, 0]\n      normal: [1, 0, 0]\n      friction: 0.5\n      " + keys
 }
+
+const (
+	oneColumn = "jacobian: [[1], [0], [0]]\n      "
+	knuckle   = "\n  joints: [{name: knuckle, min_torque: -1, max_torque: 1}]"
+)
 
 func aliasBomb() string {
 	text := "a0: &a0 [x, x, x, x, x, x, x, x, x]\n"
@@ -206,6 +218,28 @@ var faults = []struct {
 	{contactWith("jacobian: [[1], [1]]"), 7, "grasp.contacts[0].jacobian", "3 rows"},
 	{contactWith("jacobian: [[1], [1, 2], [1]]"), 7, "grasp.contacts[0].jacobian[1]", "got a list of 2"},
 	{contactWith("torque_limits: [1]"), 7, "grasp.contacts[0].torque_limits", "0 columns, got 1"},
+	{contactWith("jacobian: [[1], [1], [1], [1]]"), 7, "grasp.contacts[0].jacobian", "or 6"},
+	{contactWith("effort_weight: 0"), 7, "grasp.contacts[0].effort_weight", "above 0"},
+	{contactWith("normal_reserve: -1"), 7, "grasp.contacts[0].normal_reserve", "contact a"},
+	{contactWith("link: tip"), 7, "grasp.contacts[0].link", "give hand.urdf"},
+	{contactWith("joints: [j]"), 7, "grasp.contacts[0].joints", "0 columns, got 1"},
+	{contactWith(oneColumn + "joints: [j]"), 8, "grasp.contacts[0].joints[0]", "lists none under grasp.joints"},
+	{contactWith(oneColumn + "joints: [knukle]" + knuckle), 8, "grasp.contacts[0].joints[0]", `did you mean "knuckle"`},
+	{contactWith(oneColumn + "joints: [knuckle]\n      torque_limits: [1]" + knuckle), 9, "grasp.contacts[0].torque_limits[0]", "not both"},
+	{"grasp: {joints: [{name: j, max_torque: 1}]}", 1, "grasp.joints[0]", `missing "min_torque"`},
+	{"grasp: {joints: [{name: j, min_torque: 1, max_torque: 1}]}", 1, "grasp.joints[0].min_torque", "0 or less"},
+	{"grasp: {joints: [&j {name: j, min_torque: 0, max_torque: 1}, *j]}", 1, "grasp.joints[1].name", "twice"},
+	{"grasp: {torque_weight: 0}", 1, "grasp.torque_weight", "above 0"},
+	{"grasp: {tolerance: -1}", 1, "grasp.tolerance", ""},
+	{"trigger: wrench", 1, "trigger", "timer or input"},
+	{"state: run.jsonl\nrecord: {path: ./run.jsonl}", 1, "state", "a file of its own"},
+	{"sensor: {median: 2}", 1, "sensor.median", "an odd number"},
+	{"sensor: {range: [1, 1, 1, 0, 0, 0]}", 1, "sensor.range[3]", "or inf"},
+	{"sensor: {tool: {weight: 1}}", 1, "sensor.tool.weight", "unknown key"},
+	{"object: {gravity: {z: -9.8}}", 1, "object.gravity", "each of x, y and z"},
+	{"nats: {url: a, user: b, password: $2a$11$abcdefghijklmnopqrstuv}", 1, "nats.password", "bcrypt hash"},
+	{"```yaml\nrate_hz: 5\n```", 1, "", "remove the line"},
+	{"object: {<<: 1}", 1, "", "merges keys"},
 	{"- 1", 1, "", "keys and values"},
 	{"rate_hz: 5\n---\nrate_hz: 6", 2, "", "second document"},
 	{"object:\n\tmass: 1", 2, "", "tab"},
@@ -259,12 +293,13 @@ func TestPrecedence(t *testing.T) {
 func TestFaultsNameTheirSource(t *testing.T) {
 	file := writeFile(t, "rate_hz: 0")
 	for want, sources := range map[string]Sources{
-		file + ": line 1: rate_hz: want":  {File: file},
-		"absent.yaml":                     {File: "absent.yaml"},
-		"GRASPD_OBJECT_MASS: object.mass": {Getenv: env{"GRASPD_OBJECT_MASS": "NaN"}.get},
-		"GRASPD_RATE is set too":          {Getenv: env{"GRASPD_RATE": "5", "GRASPD_RATE_HZ": "6"}.get},
-		"--rate: rate_hz: want":           {Flags: env{"rate": "fast"}},
-		"--prefix: nats.prefix: want":     {Flags: env{"prefix": ""}},
+		file + ": line 1: rate_hz: want":          {File: file},
+		"absent.yaml":                             {File: "absent.yaml"},
+		"GRASPD_OBJECT_MASS: object.mass":         {Getenv: env{"GRASPD_OBJECT_MASS": "NaN"}.get},
+		"GRASPD_GRASP_TOLERANCE: grasp.tolerance": {Getenv: env{"GRASPD_GRASP_TOLERANCE": "-1"}.get},
+		"GRASPD_RATE is set too":                  {Getenv: env{"GRASPD_RATE": "5", "GRASPD_RATE_HZ": "6"}.get},
+		"--rate: rate_hz: want":                   {Flags: env{"rate": "fast"}},
+		"--prefix: nats.prefix: want":             {Flags: env{"prefix": ""}},
 	} {
 		if _, err := Load(sources); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
@@ -292,14 +327,24 @@ func checkSetupSurvivesJSON(t *testing.T, want Setup) {
 		t.Fatalf("%s: %v", data, err)
 	}
 	for _, got := range []Setup{got, mustParse(t, string(data)).Setup} {
-		if got.Sensor != want.Sensor || got.Object != want.Object || !sameGrasp(got.Grasp, want.Grasp) {
+		if got.Sensor != want.Sensor || got.Object != want.Object || !sameGrasp(got.Grasp, want.Grasp) || !reflect.DeepEqual(got.Hand, want.Hand) {
 			t.Errorf("%s reads back as %+v", data, got)
 		}
 	}
 }
 
+func TestJSONOfAReleasedSetupHasNoNewKey(t *testing.T) {
+	const released = `{"grasp":{"friction_margin":0,"contacts":[{"name":"a","position":[0,0,0],"normal":[1,0,0],"friction":0.5,"model":"point",` +
+		`"torsion_radius":0,"min_normal":0,"max_normal":100,"jacobian":[[1],[0],[0]],"torque_limits":["inf"],"enabled":true}]},` +
+		`"sensor":{"frame":"","scale":[1,1,1,1,1,1],"bias":[0,0,0,0,0,0],"lowpass_hz":0,"position":[0,0,0],"orientation":{"w":1,"x":0,"y":0,"z":0}},` +
+		`"object":{"mass":0,"center_of_mass":[0,0,0],"gravity":[0,0,-9.80665]}}`
+	if got, err := json.Marshal(mustParse(t, contactWith(oneColumn)).Setup); err != nil || string(got) != released {
+		t.Errorf("got %s, %v", got, err)
+	}
+}
+
 func sameGrasp(a, b *grasp.Grasp) bool {
-	return a.FrictionMargin() == b.FrictionMargin() && reflect.DeepEqual(a.Contacts(), b.Contacts())
+	return reflect.DeepEqual(a.Options(), b.Options()) && reflect.DeepEqual(a.Contacts(), b.Contacts())
 }
 
 func FuzzParse(f *testing.F) {

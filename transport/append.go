@@ -1,25 +1,10 @@
 package transport
 
 import (
-	"math"
 	"strconv"
 
 	"gonum.org/v1/gonum/spatial/r3"
 )
-
-// appendFloat appends the shortest JSON number that reads back as x, with no negative zero.
-// What JSON cannot hold becomes null, which no reader takes for a number.
-func appendFloat(dst []byte, x float64) []byte {
-	switch size := math.Abs(x); {
-	case size == 0:
-		return append(dst, '0')
-	case 1e-6 <= size && size < 1e21:
-		return strconv.AppendFloat(dst, x, 'f', -1, 64)
-	case size <= math.MaxFloat64:
-		return strconv.AppendFloat(dst, x, 'e', -1, 64)
-	}
-	return append(dst, "null"...)
-}
 
 func appendComponents(dst []byte, v r3.Vec) []byte {
 	dst = append(appendFloat(dst, v.X), ',')
@@ -50,7 +35,12 @@ func appendStamp(dst []byte, s Stamp) []byte {
 func appendString(dst []byte, s string) []byte {
 	const hex = "0123456789abcdef"
 	dst = append(dst, '"')
-	for i := range len(s) {
+	plain := 0
+	for plain < len(s) && s[plain] >= ' ' && s[plain] != '"' && s[plain] != '\\' {
+		plain++
+	}
+	dst = append(dst, s[:plain]...)
+	for i := plain; i < len(s); i++ {
 		switch c := s[i]; {
 		case c == '"' || c == '\\':
 			dst = append(dst, '\\', c)

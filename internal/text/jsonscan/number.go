@@ -34,6 +34,8 @@ func (s *Scanner) Float() (x float64, text []byte) {
 		// ParseFloat keeps no reference to its argument, which a conversion would have to copy.
 		x, _ = strconv.ParseFloat(unsafe.String(&text[0], len(text)), 64)
 		return x, text
+	case exponent == 0:
+		x = float64(digits)
 	case digits != 0:
 		x = quotient(digits, -exponent)
 	}
