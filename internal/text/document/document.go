@@ -182,6 +182,8 @@ func (d *Document) add(k kind) *node {
 	if d.lines.line > 0 {
 		d.lines.advance(d.scanner.Offset())
 	}
-	d.nodes = append(d.nodes, node{kind: k, line: d.lines.line, end: int32(len(d.nodes) + 1)})
-	return &d.nodes[len(d.nodes)-1]
+	d.nodes = append(d.nodes, node{}) // filled in place, which is quicker than a copy
+	n := &d.nodes[len(d.nodes)-1]
+	n.kind, n.line, n.end = k, d.lines.line, int32(len(d.nodes))
+	return n
 }

@@ -13,10 +13,17 @@ const (
 	maxDecimals = 27 // 5²⁷ is the last power that fits in 63 bits
 )
 
-var powersOfFive = func() (powers [maxDecimals + 1]uint64) {
-	powers[0] = 1
-	for i := range maxDecimals {
-		powers[i+1] = 5 * powers[i]
+// powerOfFive is 5ᵏ shifted up to fill 64 bits, and 2¹²⁶ over that, rounded down.
+type powerOfFive struct {
+	shifted, reciprocal uint64
+	shift               int
+}
+
+var powersOfFive = func() (powers [maxDecimals + 1]powerOfFive) {
+	for k, n := 0, uint64(1); k < len(powers); k, n = k+1, 5*n {
+		shift := bits.LeadingZeros64(n)
+		reciprocal, _ := bits.Div64(1<<62, 0, n<<shift)
+		powers[k] = powerOfFive{n << shift, reciprocal, shift}
 	}
 	return powers
 }()
@@ -45,18 +52,20 @@ func (s *Scanner) Float() (x float64, text []byte) {
 	return x, text
 }
 
-// quotient returns n/10ᵏ, correctly rounded, as n/5ᵏ times 2⁻ᵏ. The division gives 62 bits or
-// more, and a remainder sets the last, so the conversion to 53 rounds as the exact value would.
+// quotient returns n/10ᵏ, correctly rounded, as n/5ᵏ times 2⁻ᵏ. It finds 62 bits or more, on the
+// same side of every tie as the exact value, so that the conversion to 53 rounds as that would.
 func quotient(n uint64, k int) float64 {
-	divisor := powersOfFive[k]
-	up, down := bits.LeadingZeros64(n), bits.LeadingZeros64(divisor)
-	n <<= up
-	q, remainder := bits.Div64(n>>2, n<<62, divisor<<down)
-	if remainder != 0 {
-		q |= 1
+	p, shift := &powersOfFive[k], bits.LeadingZeros64(n)
+	n <<= shift & 63
+	// The product is less than 2 too low, which matters only beside a multiple of 2⁸, where rounding turns.
+	q, _ := bits.Mul64(n, p.reciprocal)
+	if (q+2)&0xff <= 2 {
+		var remainder uint64
+		q, remainder = bits.Div64(n>>2, n<<62, p.shifted)
+		q |= min(remainder, 1)
 	}
-	const bias, mantissaBits = 1023, 52
-	return float64(int64(q)) * math.Float64frombits(uint64(bias+down-up-62-k)<<mantissaBits)
+	const bias, fractionBits = 1023, 52
+	return float64(int64(q)) * math.Float64frombits(uint64(bias+p.shift-shift-62-k)<<fractionBits)
 }
 
 // decimal reads a number whose magnitude is digits × 10^exponent, if the digits fit.
