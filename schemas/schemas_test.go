@@ -157,10 +157,14 @@ func TestForcesOfEveryExampleInEveryStatus(t *testing.T) {
 			maxSteps int
 		}{{-1, 0, 0}, {-1e4, 0, 0}, {-1, time.Hour, 0}, {-5, 0, 1}} {
 			cfg.Solver.MaxSteps = c.maxSteps
-			in := control.Input{Now: c.age, Setup: &cfg.Setup, Reading: control.Reading{Valid: true}}
-			in.Reading.Raw.Force.Z = c.load
+			receiver := must(control.NewReceiver(cfg))
+			var reading transport.Wrench
+			reading.Force.Z = c.load
+			if err := receiver.Wrench(0, &reading, nil); err != nil {
+				t.Fatal(err)
+			}
 			command := transport.Command{Stamp: transport.NewStamp(time.Now()), HasTime: true}
-			must(control.New(cfg)).Tick(&command, in)
+			must(control.New(cfg)).Tick(&command, receiver.Input(0, c.age))
 			seen[command.Status] = true
 
 			encoder := transport.NewEncoder("run", cfg.ValidFor())

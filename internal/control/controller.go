@@ -1,123 +1,134 @@
-// Package control is the tick that the daemon, the simulation and replay share: a time and a
-// reading in, a command out. It has no I/O and no clock, so the same inputs give the same bits.
+// Package control is what the daemon, the simulation and replay share. A Receiver takes each
+// message as it arrives, and sums them up in an Input. A Controller turns an Input into a command.
+// Neither has I/O or a clock, so the same messages at the same times give the same bits.
 //
 // Times are durations since any fixed moment, by a monotonic clock.
 package control
 
 import (
+	"errors"
 	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/grasp"
+	"github.com/graspd/graspd/internal/hand"
 	"github.com/graspd/graspd/transport"
 )
 
-// Input is all that a tick depends on, apart from the ticks before it.
-type Input struct {
-	Tick uint64
-	Now  time.Duration
-
-	// Setup is never changed once it has been given. A contact update or a tare makes a new one.
-	Setup *config.Setup
-
-	// Reading is the newest that a Receiver has admitted, or zero if there has been none.
-	Reading Reading
-}
-
-// Controller carries the solver's warm start and the filter from tick to tick.
-// It belongs to one goroutine, and none of its methods allocates or waits.
+// Controller carries the solver's warm start, and a hand's hold, from tick to tick.
+// It belongs to one goroutine. Only New and Settle allocate, and nothing waits.
 type Controller struct {
-	solver     *grasp.Solver
+	configured *grasp.Grasp
 	staleAfter time.Duration
 
-	setup  *config.Setup
-	pose   pose
-	filter Filter
-	cold   bool         // the solver is to be reset before it is next used
-	load   grasp.Wrench // the last that the solver took
-	result grasp.Result
+	blender *blender // nil with a hand
+	holder  *holder  // nil without one
 }
 
-// New returns a Controller with cfg's solver and time-out, which has seen no reading.
-func New(cfg *config.Config) (*Controller, error) {
-	solver, err := grasp.NewSolver(cfg.Setup.Grasp, cfg.Solver)
+// State is all that a Controller carries from tick to tick, apart from its warm start.
+type State struct {
+	Done Progress   `json:"done"`
+	Law  hand.State `json:"law"`
+}
+
+// New returns a Controller for cfg, which has had no input.
+func New(cfg *config.Config) (c *Controller, err error) {
+	c = &Controller{configured: cfg.Setup.Grasp, staleAfter: cfg.StaleAfter}
+	if cfg.Setup.Hand != nil {
+		c.holder, err = newHolder(cfg)
+	} else {
+		c.blender, err = newBlender(cfg)
+	}
 	if err != nil {
 		return nil, err
 	}
-	return &Controller{
-		solver:     solver,
-		staleAfter: cfg.StaleAfter,
-		cold:       true,
-		result:     grasp.Result{Fingers: make([]grasp.Finger, 0, grasp.MaxContacts)},
-	}, nil
+	return c, nil
 }
 
 // Tick fills dst, apart from its Stamp and Time, which are the caller's.
 func (c *Controller) Tick(dst *transport.Command, in Input) {
-	if in.Setup != c.setup {
-		c.setup, c.pose = in.Setup, newPose(&in.Setup.Sensor)
-		c.solver.SetGrasp(in.Setup.Grasp)
+	dst.Tick, dst.Grasp, dst.Status = in.Tick, c.configured, transport.Waiting
+	dst.WrenchSeq, dst.WrenchAge = in.Reading.Seq, 0
+	if in.Reading.Valid {
+		dst.WrenchAge = max(0, in.Now-in.Reading.Arrival)
 	}
-	if !in.Reading.Valid {
-		*dst = transport.Command{Tick: in.Tick, Stamp: dst.Stamp, Status: transport.Waiting, Grasp: in.Setup.Grasp}
-		return
+	var stale bool
+	switch {
+	case c.holder != nil:
+		stale = in.Joints != nil && in.Now-in.Joints.Oldest >= c.staleAfter
+		c.holder.tick(dst, &in, stale)
+	case in.Reading.Valid:
+		stale = dst.WrenchAge >= c.staleAfter
+		c.blender.tick(dst, &in)
 	}
-	dst.Tick, dst.Grasp = in.Tick, in.Setup.Grasp
-	dst.Status = c.solve(c.measure(&in.Reading, in.Now))
-	dst.WrenchSeq, dst.WrenchAge = in.Reading.Seq, max(0, in.Now-in.Reading.Arrival)
-	if dst.WrenchAge >= c.staleAfter {
+	if stale && dst.Status != transport.Waiting {
 		dst.Status = transport.Stale
 	}
-	dst.Residual, dst.ResidualNorm, dst.Steps = c.result.Residual, c.result.ResidualNorm, c.result.Steps
-	copy(dst.Fingers[:], c.result.Fingers)
 }
 
-// measure returns the load on the object, in its own frame.
-func (c *Controller) measure(r *Reading, now time.Duration) grasp.Wrench {
-	sensor, object := &c.setup.Sensor, &c.setup.Object
-	x := scaled(r.Raw, sensor)
-	for i := range x {
-		x[i] -= sensor.Bias[i]
+// Waits reports whether a tick on in is sure to give no command.
+func (c *Controller) Waits(in *Input) bool {
+	if c.holder != nil {
+		return c.holder.waits(in)
 	}
-	c.filter.advance(x, now, sensor.LowpassHz)
-	gravity := object.Gravity
-	if r.HasGravity {
-		gravity = r.Gravity
-	}
-	return withWeight(c.pose.toObject(c.filter.Value), object, gravity)
+	return !in.Reading.Valid
 }
 
-func (c *Controller) solve(load grasp.Wrench) transport.Status {
-	if c.cold {
-		c.solver.Reset()
-		c.cold = false
+// Settle fills dst with the forces at which a loop with this setup would settle, were it sent msg
+// for ever. The answer depends on no earlier call.
+func (c *Controller) Settle(dst *transport.Command, setup *config.Setup, msg *transport.Wrench) error {
+	if c.holder != nil {
+		return errors.New("a hand's contacts follow from its joints and its hold, so it takes no solve request")
 	}
-	if c.solver.Solve(&c.result, load) != nil {
-		// Admission and the configuration's bounds rule this out. Should a caller
-		// bypass them, go on holding the last load, and forget the bad one.
-		c.filter = Filter{}
-		_ = c.solver.Solve(&c.result, c.load) // it took this load before
-		return transport.Unconverged
+	p := newPipeline(&setup.Sensor)
+	x, err := p.check(msg)
+	if err != nil {
+		return err
 	}
-	c.load = load
-	switch c.result.Status {
+	in := Input{Object: setup.Object}
+	p.accept(&in.Reading, msg, x, 0, setup.Object.Gravity)
+	in.Grasp.Describe(setup.Grasp)
+	c.blender.reset()
+	c.Tick(dst, in)
+	dst.Grasp = setup.Grasp
+	return nil
+}
+
+// Save stores the Controller's state in dst.
+func (c *Controller) Save(dst *State) {
+	if h := c.holder; h != nil {
+		dst.Done, dst.Law = h.done, h.law.State()
+	}
+}
+
+// Restore gives up the warm start, and takes up a saved state. Controllers that have restored the
+// same state, and get the same inputs, give the same commands bit for bit. Only a hand has a
+// state: without one it may be nil.
+func (c *Controller) Restore(state *State) {
+	if h := c.holder; h != nil {
+		h.done, h.grasp.revision = state.Done, 0
+		h.law.Restore(&state.Law)
+	} else {
+		c.blender.reset()
+	}
+}
+
+// setResult copies what a solve says of the grasp as a whole.
+func setResult(dst *transport.Command, result *grasp.Result, load grasp.Wrench) {
+	dst.Load, dst.Residual, dst.ResidualNorm, dst.Steps = load, result.Residual, result.ResidualNorm, result.Steps
+	switch result.Status {
 	case grasp.OK:
-		return transport.OK
+		dst.Status = transport.OK
 	case grasp.Saturated:
-		return transport.Saturated
+		dst.Status = transport.Saturated
+	default:
+		dst.Status = transport.Unconverged
 	}
-	return transport.Unconverged
 }
 
-// Load returns the wrench that the last tick balanced, in the object frame.
-func (c *Controller) Load() grasp.Wrench { return c.load }
-
-// Checkpoint gives up the warm start, and returns the only other thing that later ticks depend
-// on. A Controller that restores it, and gets the same inputs, gives the same commands bit for bit.
-func (c *Controller) Checkpoint() Filter {
-	c.cold = true
-	return c.filter
+func withWeight(w grasp.Wrench, object *config.Object, gravity r3.Vec) grasp.Wrench {
+	weight := r3.Scale(object.Mass, gravity)
+	return grasp.Wrench{Force: r3.Add(w.Force, weight), Torque: r3.Add(w.Torque, r3.Cross(object.CenterOfMass, weight))}
 }
-
-// Restore puts the Controller in the state of the one that returned f from Checkpoint.
-func (c *Controller) Restore(f Filter) { c.filter, c.cold = f, true }

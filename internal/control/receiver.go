@@ -1,11 +1,7 @@
 package control
 
 import (
-	"errors"
 	"fmt"
-	"math"
-	"strings"
-	"sync"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -15,132 +11,142 @@ import (
 	"github.com/graspd/graspd/transport"
 )
 
-const (
-	tareWindow = 100 * time.Millisecond
-	// tareReadings is enough for the whole window at 10 kHz.
-	tareReadings = 1024
-)
+// Receiver takes messages where they are decoded, off the control goroutine. A refused message
+// never displaces a good one, and an accepted one has its effect even if no tick sees it alone.
+// It belongs to one goroutine at a time. Wrench and Joints allocate only to refuse.
+type Receiver struct {
+	in         Input
+	staleAfter time.Duration
 
-// Reading is an admitted wrench message. It holds no pointer, so it can be copied to the tick.
-type Reading struct {
-	Valid   bool         // false only in the zero Reading
-	Raw     grasp.Wrench // as sent: in the sensor's units and frame
-	Seq     uint64
-	Arrival time.Duration
+	// setup has the changes so far. Its Grasp is the Receiver's own, and is updated in place.
+	setup  config.Setup
+	frozen *config.Setup // an unchanging copy, or nil if none is up to date
+	editor config.Editor
+	// changes counts the changes to what a Snapshot holds.
+	changes  uint64
+	restored []string
 
-	// Gravity is the last that this or any earlier message gave, if HasGravity.
-	Gravity    r3.Vec
-	HasGravity bool
+	pipeline *pipeline
+	order    order
+	history  history
+	stamp    time.Duration // of the last reading, or 0
+	frames   [2]string     // the first that a reading named, and another
+
+	hand *handReceiver // nil without a hand
 }
 
-// Admit turns a message into a Reading, or refuses it with a *transport.MessageError: for naming
-// another frame than the sensor's, or for a size beyond belief. It remembers nothing, so it
-// suits a one-off request; a stream goes through a Receiver.
-func Admit(msg *transport.Wrench, sensor *config.Sensor, now time.Duration) (Reading, error) {
-	// ROS 1 writes a frame with or without a leading slash.
-	if sensor.Frame != "" && msg.Frame != "" && strings.TrimPrefix(msg.Frame, "/") != strings.TrimPrefix(sensor.Frame, "/") {
-		return Reading{}, &transport.MessageError{
-			Reason: transport.ReasonFrame, Field: "frame",
-			Problem: fmt.Sprintf("want the sensor's frame %q, got %.64q", sensor.Frame, msg.Frame),
-		}
+// NewReceiver returns a Receiver that has had no message.
+func NewReceiver(cfg *config.Config) (*Receiver, error) {
+	r := &Receiver{staleAfter: cfg.StaleAfter, setup: cfg.Setup}
+	r.setup.Grasp, r.pipeline = new(grasp.Grasp), newPipeline(&r.setup.Sensor)
+	r.in.Bias, r.in.Ramps = cfg.Setup.Sensor.Bias, make([]Ramp, 0, MaxRamps+1)
+	if cfg.Setup.Hand != nil {
+		r.hand = newHandReceiver(cfg.Setup.Hand)
 	}
-	r := Reading{Valid: true, Raw: grasp.Wrench{Force: plainZeros(msg.Force), Torque: plainZeros(msg.Torque)}, Seq: msg.Seq, Arrival: now}
-	for i, x := range scaled(r.Raw, sensor) {
-		if !(math.Abs(x) <= config.MaxReading) {
-			return Reading{}, outOfRange([]string{"force", "torque"}[i/3], i%3, x, config.MaxReading, "after scaling")
-		}
+	if err := r.adopt(&cfg.Setup); err != nil {
+		return nil, err
 	}
-	if msg.HasGravity {
-		r.Gravity, r.HasGravity = plainZeros(msg.Gravity), true
-		for i, x := range [3]float64{r.Gravity.X, r.Gravity.Y, r.Gravity.Z} {
-			if !(math.Abs(x) <= config.MaxGravity) {
-				return Reading{}, outOfRange("gravity", i, x, config.MaxGravity, "m/s²")
-			}
-		}
-	}
+	r.frozen, r.changes = &cfg.Setup, 0
 	return r, nil
 }
 
-// plainZeros turns -0 into 0, as encoding does, so that a recorded reading is the one applied.
-func plainZeros(v r3.Vec) r3.Vec {
-	for _, x := range [...]*float64{&v.X, &v.Y, &v.Z} {
-		if *x == 0 {
-			*x = 0
-		}
+// Input returns the input of a tick. It shares the Receiver's memory until the next message.
+func (r *Receiver) Input(tick uint64, now time.Duration) Input {
+	r.in.Tick, r.in.Now = tick, now
+	return r.in
+}
+
+// Setup returns the configured setup with the changes so far. It is never changed afterwards.
+func (r *Receiver) Setup() *config.Setup {
+	if r.frozen == nil {
+		r.frozen = new(r.setup)
+		// The same arguments have made r.setup.Grasp.
+		r.frozen.Grasp, _ = grasp.NewWithOptions(r.in.Grasp.Contacts, r.in.Grasp.Options)
 	}
-	return v
+	return r.frozen
 }
 
-func outOfRange(vector string, axis int, x, limit float64, unit string) error {
-	return &transport.MessageError{
-		Reason: transport.ReasonRange, Field: vector + "." + "xyz"[axis:axis+1],
-		Problem: fmt.Sprintf("want a size of at most %g %s, got %g", limit, unit, x),
-	}
-}
-
-// Receiver admits a stream of messages where they are decoded, off the control goroutine, so
-// that a refused one never displaces a good one. It keeps what must outlast a reading that no
-// tick sees: its gravity, and its share in a tare. The zero Receiver is ready, and safe for
-// concurrent use.
-type Receiver struct {
-	setup      *config.Setup
-	staleAfter time.Duration
-
-	mu     sync.Mutex
-	newest Reading
-	count  uint64
-	recent [tareReadings]sample // a ring
-}
-
-type sample struct {
-	raw     grasp.Wrench
-	arrival time.Duration
-}
-
-// Admit is like the function Admit, and allocates only to refuse.
-func (r *Receiver) Admit(msg *transport.Wrench, sensor *config.Sensor, now time.Duration) (Reading, error) {
-	reading, err := Admit(msg, sensor, now)
+// Wrench takes a reading, and the JSON list of contacts that came in its message, or nil.
+// It takes both or neither.
+func (r *Receiver) Wrench(now time.Duration, msg *transport.Wrench, contacts []byte) error {
+	x, err := r.pipeline.check(msg)
 	if err != nil {
-		return Reading{}, err
+		return err
 	}
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if !reading.HasGravity {
-		reading.Gravity, reading.HasGravity = r.newest.Gravity, r.newest.HasGravity
+	place := wrenchMark(msg)
+	if r.setup.Sensor.Ordered {
+		if err := r.order.check(place, now, r.staleAfter); err != nil {
+			return err
+		}
 	}
-	r.newest = reading
-	r.recent[r.count%tareReadings] = sample{reading.Raw, now}
-	r.count++
-	return reading, nil
+	if contacts != nil {
+		before := r.in.Grasp.disabled()
+		if err := r.editor.Apply(r.setup.Grasp, &r.setup, contacts); err != nil {
+			return err
+		}
+		r.regrasped()
+		_ = r.toggle(before, r.in.Grasp.disabled(), now, 0) // Only a ramp can be refused.
+	}
+	r.order.accept(place)
+	r.noteFrame(msg.Frame)
+
+	reading := &r.in.Reading
+	r.pipeline.accept(reading, msg, x, r.interval(now, msg), r.gravity())
+	reading.Arrival = now
+	r.history.add(r.pipeline.untooled(reading, r.gravity()), now)
+	return nil
 }
 
-// Tare returns a copy of setup whose bias is the mean of the last 100 ms of readings, or the
-// newest reading if the sensor is slower than that. It refuses if that one is staleAfter old.
-func (r *Receiver) Tare(setup *config.Setup, now, staleAfter time.Duration) (*config.Setup, error) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if !r.newest.Valid {
-		return nil, errors.New("no recent wrench to tare with: none has arrived yet")
+// wrenchMark puts a log's time last, since that is when the row was received, and not measured.
+func wrenchMark(msg *transport.Wrench) mark {
+	if stamp, ok := fromStamp(msg.Stamp, msg.HasStamp); ok {
+		return stampMark(stamp)
 	}
-	if age := now - r.newest.Arrival; age >= staleAfter {
-		return nil, fmt.Errorf("no recent wrench to tare with: the last arrived %v ago", age.Round(time.Millisecond))
+	if msg.HasSeq() {
+		return seqMark(msg.Seq)
 	}
-	// Summing differences from the newest keeps the mean of a steady reading exact.
-	newest := scaled(r.newest.Raw, &setup.Sensor)
-	var sum [6]float64
-	n := uint64(1)
-	for ; n < min(r.count, tareReadings); n++ {
-		s := r.recent[(r.count-1-n)%tareReadings]
-		if now-s.arrival > tareWindow {
-			break
-		}
-		for i, x := range scaled(s.raw, &setup.Sensor) {
-			sum[i] += x - newest[i]
-		}
+	if stamp, ok := fromSeconds(msg.Time, msg.HasTime); ok {
+		return stampMark(stamp)
 	}
-	tared := *setup
-	for i := range sum {
-		tared.Sensor.Bias[i] = newest[i] + sum[i]/float64(n)
+	return mark{}
+}
+
+// interval returns the time since the last reading. Stamps give it where they advance in a
+// believable way, since a network delivers readings in bursts.
+func (r *Receiver) interval(now time.Duration, msg *transport.Wrench) time.Duration {
+	last := r.stamp
+	r.stamp, _ = fromStamp(msg.Stamp, msg.HasStamp)
+	if dt := r.stamp - last; last != 0 && r.stamp != 0 && dt > 0 && dt < r.staleAfter {
+		return dt
 	}
-	return &tared, nil
+	return now - r.in.Reading.Arrival
+}
+
+// gravity returns the one in the object frame, for readings that give none.
+func (r *Receiver) gravity() r3.Vec {
+	if r.hand != nil {
+		return r.hand.joints.Gravity
+	}
+	return r.setup.Object.Gravity
+}
+
+func (r *Receiver) noteFrame(frame string) {
+	switch {
+	case r.frames[0] == "":
+		r.frames[0] = frame
+	case frame != "" && r.frames[1] == "" && !sameFrame(frame, r.frames[0]):
+		r.frames[1] = frame
+	}
+}
+
+// Warnings returns what looks wrong with the messages so far. Package survey judges the setup.
+func (r *Receiver) Warnings(now time.Duration) (warnings []transport.Warning) {
+	if r.frames[1] != "" {
+		warnings = append(warnings, transport.Warning{Kind: "two_frames", Message: fmt.Sprintf(
+			"wrenches have come in two frames, %.64q and %.64q, and all are obeyed; set sensor.frame to the right one", r.frames[0], r.frames[1])})
+	}
+	if r.hand != nil {
+		warnings = append(warnings, r.handWarnings(now)...)
+	}
+	return warnings
 }

@@ -1,19 +1,132 @@
 package control
 
 import (
+	"fmt"
 	"math"
+	"slices"
+	"strings"
 	"time"
 
-	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/grasp"
+	"github.com/graspd/graspd/transport"
 )
 
-// scaled returns a reading's force and torque in N and N m.
-func scaled(raw grasp.Wrench, sensor *config.Sensor) [6]float64 {
-	x := [6]float64{raw.Force.X, raw.Force.Y, raw.Force.Z, raw.Torque.X, raw.Torque.Y, raw.Torque.Z}
+// pipeline is what every reading passes on arrival: scale, range, median, bias, tool and low-pass.
+// Arrays of six are a force and a torque in the sensor's frame, in N and N m.
+type pipeline struct {
+	sensor *config.Sensor
+	pose   pose
+
+	// Gravity passes a median too, so that it stays in step with the readings that it explains.
+	wrenches  [6]median
+	gravities [3]median
+	gravity   r3.Vec // the last given
+
+	measured [6]float64 // after the median
+	filtered [6]float64
+}
+
+func newPipeline(sensor *config.Sensor) *pipeline {
+	return &pipeline{sensor: sensor, pose: newPose(sensor)}
+}
+
+// sameFrame allows for ROS 1, which writes a frame with or without a leading slash.
+func sameFrame(a, b string) bool { return strings.TrimPrefix(a, "/") == strings.TrimPrefix(b, "/") }
+
+// check scales a reading, or refuses it. It changes nothing.
+func (p *pipeline) check(msg *transport.Wrench) ([6]float64, error) {
+	x := Scaled(msg.Force, msg.Torque, p.sensor)
+	if frame := p.sensor.Frame; frame != "" && msg.Frame != "" && !sameFrame(msg.Frame, frame) {
+		return x, &transport.MessageError{
+			Reason: transport.ReasonFrame, Field: "frame",
+			Problem: fmt.Sprintf("want the sensor's frame %q, got %.64q", frame, msg.Frame),
+		}
+	}
+	for i, value := range x {
+		if full := p.sensor.Range[i]; full > 0 && math.Abs(value) >= full {
+			return x, &transport.MessageError{
+				Reason: transport.ReasonClipped, Field: axisNames[i],
+				Problem: fmt.Sprintf("want a size under the sensor's range of %g, got %g after scaling", full, value),
+			}
+		}
+		if !(math.Abs(value) <= config.MaxReading) {
+			return x, outOfRange(axisNames[i], value, config.MaxReading, "after scaling")
+		}
+	}
+	return x, checkGravity(msg.Gravity, msg.HasGravity)
+}
+
+var axisNames = [6]string{"force.x", "force.y", "force.z", "torque.x", "torque.y", "torque.z"}
+
+func checkGravity(gravity r3.Vec, given bool) error {
+	for i, x := range [3]float64{gravity.X, gravity.Y, gravity.Z} {
+		if given && !(math.Abs(x) <= config.MaxGravity) {
+			return outOfRange("gravity."+"xyz"[i:i+1], x, config.MaxGravity, "m/s²")
+		}
+	}
+	return nil
+}
+
+func outOfRange(field string, x, limit float64, unit string) error {
+	return &transport.MessageError{
+		Reason: transport.ReasonRange, Field: field,
+		Problem: fmt.Sprintf("want a size of at most %g %s, got %g", limit, unit, x),
+	}
+}
+
+// accept passes a reading that check has scaled to x, and that came dt after the one in r.
+// The caller sets its Arrival. gravity stands until a message gives its own.
+func (p *pipeline) accept(r *Reading, msg *transport.Wrench, x [6]float64, dt time.Duration, gravity r3.Vec) {
+	n := p.sensor.Median
+	for i := range x {
+		p.measured[i] = p.wrenches[i].push(x[i], n)
+	}
+	if msg.HasGravity {
+		p.gravity, r.HasGravity = msg.Gravity, true
+	}
+	if r.HasGravity {
+		g := &p.gravities
+		r.Gravity = r3.Vec{X: g[0].push(p.gravity.X, n), Y: g[1].push(p.gravity.Y, n), Z: g[2].push(p.gravity.Z, n)}
+	}
+	r.Raw, r.Seq = grasp.Wrench{Force: msg.Force, Torque: msg.Torque}, msg.Seq
+	p.condition(r, dt, gravity)
+	r.Valid = true
+}
+
+// condition does the steps after the median. With a dt of 0 it applies a new bias or gravity to
+// the last reading; a low-pass then follows with the readings to come.
+func (p *pipeline) condition(r *Reading, dt time.Duration, gravity r3.Vec) {
+	x := p.untooled(r, gravity)
+	for i := range x {
+		x[i] -= p.sensor.Bias[i]
+	}
+	if r.Valid {
+		x = Lowpass(p.filtered, x, dt, p.sensor.LowpassHz)
+	}
+	p.filtered, r.Load = x, p.pose.toObject(x)
+}
+
+// untooled returns the last reading without the tool's weight: what a tare takes for the bias.
+func (p *pipeline) untooled(r *Reading, gravity r3.Vec) [6]float64 {
+	x := p.measured
+	if p.sensor.Tool.Mass == 0 {
+		return x
+	}
+	if r.HasGravity {
+		gravity = r.Gravity
+	}
+	for i, weight := range p.pose.toolWeight(&p.sensor.Tool, gravity) {
+		x[i] -= weight
+	}
+	return x
+}
+
+// Scaled returns a reading's force and torque in N and N m.
+func Scaled(force, torque r3.Vec, sensor *config.Sensor) [6]float64 {
+	x := components(force, torque)
 	for i := range x {
 		// The conversion forbids a fused multiply-subtract, which would leave a tare inexact.
 		x[i] = float64(x[i] * sensor.Scale[i])
@@ -21,69 +134,43 @@ func scaled(raw grasp.Wrench, sensor *config.Sensor) [6]float64 {
 	return x
 }
 
-// Filter is the state of the first-order low-pass filter.
-type Filter struct {
-	Started bool          `json:"started"`
-	At      time.Duration `json:"at_ns"`
-	Value   [6]float64    `json:"value"` // N and N m, in the sensor frame
-}
-
-// advance moves the filter to now, exactly as if x had been held since it last moved.
-func (f *Filter) advance(x [6]float64, now time.Duration, cutoffHz float64) {
-	dt := now - f.At
-	switch {
-	case !f.Started || cutoffHz == 0:
-		f.Value = x
-	case dt > 0:
-		gain := -math.Expm1(-2 * math.Pi * cutoffHz * dt.Seconds())
-		for i := range x {
-			f.Value[i] += gain * (x[i] - f.Value[i])
-			// A decay to zero would otherwise end among the subnormal numbers, which are slow.
-			if math.Abs(x[i]-f.Value[i]) < 1e-30 {
-				f.Value[i] = x[i]
-			}
+// Lowpass returns where a first-order filter at y is after x has been held for dt.
+func Lowpass(y, x [6]float64, dt time.Duration, cutoffHz float64) [6]float64 {
+	if cutoffHz == 0 {
+		return x
+	}
+	if dt <= 0 {
+		return y
+	}
+	gain := -math.Expm1(-2 * math.Pi * cutoffHz * dt.Seconds())
+	for i := range x {
+		y[i] += gain * (x[i] - y[i])
+		// A decay to zero would otherwise end among the subnormal numbers, which are slow.
+		if math.Abs(x[i]-y[i]) < 1e-30 {
+			y[i] = x[i]
 		}
 	}
-	f.Started, f.At = true, now
+	return y
 }
 
-// pose is the sensor frame in the object frame.
-type pose struct{ origin, x, y, z r3.Vec }
-
-func newPose(sensor *config.Sensor) pose {
-	q := quat.Number(sensor.Orientation)
-	turn := r3.Rotation(quat.Scale(1/quat.Abs(q), q))
-	return pose{sensor.Position, turn.Rotate(r3.Vec{X: 1}), turn.Rotate(r3.Vec{Y: 1}), turn.Rotate(r3.Vec{Z: 1})}
+// median is a running median. It starts as if its first value had always been there, so that a
+// single message gets an answer.
+type median struct {
+	window  [config.MaxMedian]float64 // a ring
+	next    int
+	started bool
 }
 
-func (p *pose) rotate(x, y, z float64) r3.Vec {
-	return r3.Add(r3.Add(r3.Scale(x, p.x), r3.Scale(y, p.y)), r3.Scale(z, p.z))
-}
-
-// toObject moves a wrench from the sensor's frame and origin to the object's.
-func (p *pose) toObject(w [6]float64) grasp.Wrench {
-	force := p.rotate(w[0], w[1], w[2])
-	return grasp.Wrench{Force: force, Torque: r3.Add(p.rotate(w[3], w[4], w[5]), r3.Cross(p.origin, force))}
-}
-
-func withWeight(w grasp.Wrench, object *config.Object, gravity r3.Vec) grasp.Wrench {
-	weight := r3.Scale(object.Mass, gravity)
-	return grasp.Wrench{Force: r3.Add(w.Force, weight), Torque: r3.Add(w.Torque, r3.Cross(object.CenterOfMass, weight))}
-}
-
-// Sense returns the raw reading from which a Controller with this setup arrives at load, once its
-// filter has settled. An axis whose scale is zero reads zero.
-func Sense(setup *config.Setup, load grasp.Wrench) grasp.Wrench {
-	p := newPose(&setup.Sensor)
-	load = withWeight(load, &setup.Object, r3.Scale(-1, setup.Object.Gravity))
-	var x [6]float64
-	for i, v := range [2]r3.Vec{load.Force, r3.Sub(load.Torque, r3.Cross(p.origin, load.Force))} {
-		x[3*i], x[3*i+1], x[3*i+2] = r3.Dot(p.x, v), r3.Dot(p.y, v), r3.Dot(p.z, v)
+// push returns the median of the last n values, x included.
+func (m *median) push(x float64, n int) float64 {
+	if n <= 1 {
+		return x
 	}
-	for i, scale := range setup.Sensor.Scale {
-		if x[i] = (x[i] + setup.Sensor.Bias[i]) / scale; scale == 0 {
-			x[i] = 0
-		}
+	for i := 0; i < n && !m.started; i++ {
+		m.window[i] = x
 	}
-	return grasp.Wrench{Force: r3.Vec{X: x[0], Y: x[1], Z: x[2]}, Torque: r3.Vec{X: x[3], Y: x[4], Z: x[5]}}
+	m.window[m.next], m.next, m.started = x, (m.next+1)%n, true
+	sorted := m.window
+	slices.Sort(sorted[:n])
+	return sorted[n/2]
 }

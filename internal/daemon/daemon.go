@@ -104,7 +104,9 @@ func Start(cfg *config.Config, options Options) (*Daemon, error) {
 func (d *Daemon) start() (err error) {
 	keepAProcessorFree()
 	d.election, d.publisher = newElection(d.cfg.NATS.Prefix, d.run), d.newPublisher()
-	d.inputs = newInputs(d.cfg, &d.counters)
+	if d.inputs, err = newInputs(d.cfg, &d.counters); err != nil {
+		return err
+	}
 	if d.state, err = openStateFile(d.cfg, d.inputs); err != nil {
 		return err
 	}

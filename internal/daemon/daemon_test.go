@@ -89,7 +89,7 @@ func TestTicksCountPeriods(t *testing.T) {
 
 func TestTickAllocatesNothing(t *testing.T) {
 	cfg, c := config.Default(), new(counters)
-	in := newInputs(cfg, c)
+	in := must(newInputs(cfg, c))
 	l := must(newLoop(cfg, in, c, nil))
 	wrenches := [][]byte{weightOf(1, 1), weightOf(1e4, 2), weightOf(2, 3)}
 

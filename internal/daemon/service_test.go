@@ -304,7 +304,7 @@ func FuzzInputs(f *testing.F) {
 	cfg := config.Default()
 	solves := must(newSolveService(cfg, "run"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		in := newInputs(cfg, new(counters))
+		in := must(newInputs(cfg, new(counters)))
 		_ = in.wrench(data)
 		_, _ = decodeClaim(data)
 		for _, kind := range []control.Request{control.Contacts, control.Tare} {

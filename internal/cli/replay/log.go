@@ -113,7 +113,6 @@ func (p *logPlayer) tick(s *step) error {
 	}
 	p.controller.Tick(&s.Command, p.receiver.Input(p.readings-1, p.now))
 	s.Stamp, s.Time, s.HasTime = transport.NewStamp(time.Unix(0, int64(s.clock))), seconds(s.clock), e.HasTime
-	s.Load = p.controller.Load()
 	return nil
 }
 

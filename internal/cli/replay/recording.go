@@ -66,7 +66,6 @@ func (p *recordingPlayer) tick(s *step) error {
 	in := &p.recorded.Input
 	s.elapsed, s.clock = max(s.elapsed, in.Now-p.start), time.Duration(s.Stamp.Time().UnixNano())
 	s.place = entry.Place{Unit: "tick", Number: int(in.Tick)}
-	s.Load = p.controller.Load()
 	return nil
 }
 

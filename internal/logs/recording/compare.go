@@ -1,7 +1,6 @@
 package recording
 
 import (
-	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -14,6 +13,8 @@ const (
 	// relativeTolerance is how far two converged solves may be apart, as a share of the largest force.
 	relativeTolerance = 1e-6
 	leastSize         = 1e-3 // N
+	// lever, in m, is about a finger's length. It makes a joint's torque comparable to a force.
+	lever = 0.1
 )
 
 // Comparison counts how replayed ticks stand to the recorded ones. Another processor rounds
@@ -28,9 +29,9 @@ type Comparison struct {
 	Largest        Difference
 }
 
-// Difference is how far apart one finger's two forces were.
+// Difference is how far apart one finger's two forces were, or two torques of a hand's joint.
 type Difference struct {
-	Force  float64 // N, with torsion over its radius
+	Force  float64 // N, with torsion over its radius, and a joint torque over lever
 	Finger string
 	Tick   uint64
 }
@@ -74,21 +75,27 @@ func difference(recorded *Tick, replayed *transport.Command) (largest Difference
 		}
 		size = max(size, length(b))
 	}
-	was, is := cmp.Or(recorded.Grasp, recorded.Input.Setup.Grasp), replayed.Grasp
+	was := recorded.contacts
 	var matched [grasp.MaxContacts]bool
-	for i := range is.Len() {
+	for i := range replayed.Grasp.Len() {
+		contact := replayed.Contact(i)
 		var before Load
-		for n := range was.Len() {
-			if k := (i + n) % was.Len(); was.Contact(k).Name == is.Contact(i).Name {
+		for n := range was {
+			if k := (i + n) % len(was); was[k].Name == contact.Name {
 				before, matched[k] = recorded.Loads[k], true
 				break
 			}
 		}
-		compare(is.Contact(i), before, loadOf(replayed.Fingers[i].Force, replayed.Fingers[i].Torsion))
+		compare(contact, before, loadOf(replayed.Fingers[i].Force, replayed.Fingers[i].Torsion))
 	}
 	for k, load := range recorded.Loads {
 		if !matched[k] {
-			compare(was.Contact(k), load, Load{})
+			compare(was[k], load, Load{})
+		}
+	}
+	for j, effort := range recorded.Efforts {
+		if apart := math.Abs(effort-replayed.Efforts[j]) / lever; apart > largest.Force {
+			largest.Force, largest.Finger = apart, replayed.Grasp.Options().Joints[j].Name
 		}
 	}
 	return largest, size

@@ -32,7 +32,7 @@ func TestComparisonTellsExactFromCloseFromDifferent(t *testing.T) {
 		"after a damaged line":      {ok, ok, 1, 0, true, undecided},
 	} {
 		setup := &config.Default().Setup
-		recorded := Tick{Input: control.Input{Tick: 7, Setup: setup}, Status: c.was, Adrift: c.adrift, Loads: []Load{{}, {10 + c.off}, {}}}
+		recorded := Tick{Input: control.Input{Tick: 7}, contacts: setup.Grasp.Contacts(), Status: c.was, Adrift: c.adrift, Loads: []Load{{}, {10 + c.off}, {}}}
 		replayed := transport.Command{Status: c.is, Grasp: setup.Grasp, ResidualNorm: c.residual}
 		replayed.Fingers[1].Force.X = 10
 		var got Comparison

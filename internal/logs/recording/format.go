@@ -1,21 +1,20 @@
 // Package recording writes what the control loop was given and what it answered, and reads it
-// back so that the run can be repeated bit for bit. docs/replay.md describes the format.
+// back so that the run can be repeated bit for bit. docs/recording.md describes the format.
 package recording
 
 import (
+	"encoding/json"
 	"runtime"
-	"strconv"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/internal/control"
-	"github.com/graspd/graspd/transport"
 )
 
 // formatVersion changes when an older reader would misread a newer file. Added keys do not count.
-const formatVersion = 1
+const formatVersion = 2
 
 // Platform is what decides the rounding, together with the program's version.
 const Platform = runtime.GOOS + "/" + runtime.GOARCH
@@ -35,10 +34,13 @@ type Header struct {
 	Setup      *config.Setup `json:"setup"` // as configured, before any contact update or tare
 }
 
-// event is a line that is neither a header nor a tick. One of its pointers, or End, is set.
+// event is a line that is neither a header nor a tick. One of its fields is set.
 type event struct {
-	Change     *change         `json:"change,omitempty"`
-	Checkpoint *control.Filter `json:"checkpoint,omitempty"`
+	Change *change         `json:"change,omitempty"`
+	Ramps  *[]control.Ramp `json:"ramps,omitempty"`
+	Goal   *control.Goal   `json:"goal,omitempty"`
+	// Checkpoint is a control.State for a hand, and else empty. In version 1 it is a tickFilter.
+	Checkpoint json.RawMessage `json:"checkpoint,omitempty"`
 	Gap        *gap            `json:"gap,omitempty"`
 	End        string          `json:"end,omitempty"`
 }
@@ -48,7 +50,7 @@ type change struct {
 	// Regrasp holds even if the update changed no value, since that too moves the warm start.
 	Regrasp bool          `json:"regrasp"`
 	Tare    bool          `json:"tare"`
-	Setup   *config.Setup `json:"setup"`
+	Setup   *config.Setup `json:"setup"` // without a hand, which never changes
 }
 
 // gap stands for ticks that ran but could not be recorded.
@@ -66,67 +68,3 @@ const (
 type Load [4]float64
 
 func loadOf(force r3.Vec, torsion float64) Load { return Load{force.X, force.Y, force.Z, torsion} }
-
-// appendTick appends a tick's line. It is written by hand so that a steady run makes no garbage.
-func appendTick(b []byte, e *entry, withReading bool) []byte {
-	b = strconv.AppendUint(append(b, `{"tick":`...), e.input.Tick, 10)
-	b = strconv.AppendInt(append(b, `,"now_ns":`...), int64(e.input.Now), 10)
-	b = appendStamp(append(b, `,"stamp":`...), e.stamp)
-	if withReading {
-		b = appendReading(append(b, `,"wrench":`...), &e.input.Reading)
-	}
-	b = append(append(b, `,"status":"`...), e.status.String()...)
-	b = append(b, `","forces":[`...)
-	for _, load := range e.loads {
-		b = append(appendList(b, load[:]...), ',')
-	}
-	return append(b[:len(b)-1], "]}\n"...)
-}
-
-func appendStamp(b []byte, s transport.Stamp) []byte {
-	b = strconv.AppendInt(append(b, `{"sec":`...), s.Sec, 10)
-	return append(strconv.AppendInt(append(b, `,"nanosec":`...), s.Nanosec, 10), '}')
-}
-
-func appendReading(b []byte, r *control.Reading) []byte {
-	b = appendVec(append(b, `{"force":`...), r.Raw.Force)
-	b = appendVec(append(b, `,"torque":`...), r.Raw.Torque)
-	if r.HasGravity {
-		b = appendVec(append(b, `,"gravity":`...), r.Gravity)
-	}
-	b = strconv.AppendUint(append(b, `,"seq":`...), r.Seq, 10)
-	return append(strconv.AppendInt(append(b, `,"arrival_ns":`...), int64(r.Arrival), 10), '}')
-}
-
-func appendVec(b []byte, v r3.Vec) []byte { return appendList(b, v.X, v.Y, v.Z) }
-
-func appendList(b []byte, numbers ...float64) []byte {
-	b = append(b, '[')
-	for _, x := range numbers {
-		b = append(strconv.AppendFloat(b, x, 'g', -1, 64), ',')
-	}
-	b[len(b)-1] = ']'
-	return b
-}
-
-// Upper bounds on sizes in bytes, with which the control goroutine plans where a file ends.
-const (
-	numberBound     = 26 // with its comma
-	escapeBound     = 6  // of one byte of a name
-	gapBound        = 64
-	endBound        = gapBound + 32
-	checkpointBound = 64 + 7*numberBound
-)
-
-func tickBound(fingers int) int64 {
-	return int64(160 + 15*numberBound + fingers*(3+4*numberBound))
-}
-
-func changeBound(s *config.Setup) int64 {
-	size := 320 + 28*numberBound + escapeBound*len(s.Sensor.Frame)
-	for i := range s.Grasp.Len() {
-		c := s.Grasp.Contact(i)
-		size += 200 + escapeBound*len(c.Name) + (10+4*len(c.Joints))*numberBound
-	}
-	return int64(size)
-}

@@ -5,11 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"reflect"
-	"strconv"
-	"time"
-
-	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/grasp"
@@ -29,21 +24,34 @@ func IsFiller(line []byte) bool {
 	return len(line) == 0 || line[0] == '#' || bytes.HasPrefix(line, []byte("//"))
 }
 
-// Tick is one recorded tick.
+// Tick is one recorded tick. It shares memory with its Reader, until the next is read.
 type Tick struct {
-	// Input's Setup, and the Grasp in it, are new pointers exactly where they were in the run.
 	Input control.Input
-	// Checkpoint, unless nil, is to be restored before the tick.
-	Checkpoint *control.Filter
 	// Adrift says that lines are missing since the last checkpoint, so the forces may differ.
 	Adrift bool
 
-	Stamp  transport.Stamp
-	Status transport.Status
-	Loads  []Load
-	Grasp  *grasp.Grasp // names the Loads
+	Stamp   transport.Stamp
+	Status  transport.Status
+	Loads   []Load
+	Efforts []float64 // of a hand's joints
 
-	sensor config.Sensor
+	contacts []grasp.Contact // that the Loads were for
+	cold     bool            // the tick started from a checkpoint
+	state    *control.State  // of the checkpoint; nil if the controller is to keep its own
+}
+
+// Replay repeats the tick on c, which has repeated those before it, and gives dst the recorded Stamp.
+func (t *Tick) Replay(c *control.Controller, dst *transport.Command) {
+	if t.cold {
+		state := t.state
+		if state == nil {
+			state = new(control.State)
+			c.Save(state)
+		}
+		c.Restore(state)
+	}
+	dst.Stamp = t.Stamp
+	c.Tick(dst, t.Input)
 }
 
 // Contents counts what a Reader has met so far.
@@ -63,12 +71,18 @@ type Reader struct {
 	Header   Header // the first file's
 	Contents Contents
 
-	lines   *textfile.Lines
-	setup   *config.Setup
-	reading control.Reading
-	adrift  bool
-	other   *otherSettings
-	applied *config.Setup // at the last tick
+	lines  *textfile.Lines
+	in     control.Input // as the lines so far have it
+	grasp  grasp.Grasp   // which in describes
+	editor config.Editor
+	joints control.Joints
+	filter tickFilter
+	adrift bool
+	cold   bool           // a checkpoint has come since the last tick
+	state  *control.State // its state
+
+	applied control.Input  // at the last tick
+	other   *otherSettings // nil under the run's own
 }
 
 // NewReader reads the header.
@@ -81,7 +95,10 @@ func NewReader(lines *textfile.Lines) (*Reader, error) {
 	if r.Header, err = parseHeader(text); err != nil {
 		return nil, fmt.Errorf("line %d: %w", lines.Number(), err)
 	}
-	r.setup, r.applied = r.Header.Setup, r.Header.Setup
+	if err := r.startPart(); err != nil {
+		return nil, err
+	}
+	r.applied.Set(&r.in)
 	r.Contents.FirstPart, r.Contents.LastPart = r.Header.Part, r.Header.Part
 	return r, nil
 }
@@ -103,8 +120,8 @@ func parseHeader(text []byte) (Header, error) {
 	if err := json.Unmarshal(text, &versioned); err != nil {
 		return Header{}, fmt.Errorf("the recording's header is damaged: %w", err)
 	}
-	if versioned.Format != formatVersion {
-		return Header{}, fmt.Errorf("the recording has format version %d, and this graspd reads version %d", versioned.Format, formatVersion)
+	if versioned.Format < 1 || versioned.Format > formatVersion {
+		return Header{}, fmt.Errorf("the recording has format version %d, and this graspd reads versions 1 to %d", versioned.Format, formatVersion)
 	}
 	var h Header
 	err := json.Unmarshal(text, &h)
@@ -131,29 +148,9 @@ func (h Header) Config() (*config.Config, error) {
 	return cfg, nil
 }
 
-// line is any line after the header.
-type line struct {
-	event
-	Tick   *uint64           `json:"tick"`
-	Now    *time.Duration    `json:"now_ns"`
-	Stamp  transport.Stamp   `json:"stamp"`
-	Wrench *wrench           `json:"wrench"`
-	Status *transport.Status `json:"status"`
-	Forces [][]number        `json:"forces"`
-}
-
-type wrench struct {
-	Force   []number      `json:"force"`
-	Torque  []number      `json:"torque"`
-	Gravity []number      `json:"gravity"`
-	Seq     uint64        `json:"seq"`
-	Arrival time.Duration `json:"arrival_ns"`
-}
-
 // Next reads the next tick into t, reusing its Loads, and returns io.EOF after the last.
 // After a *textfile.LineError, which is a damaged line, the reading can go on.
 func (r *Reader) Next(t *Tick) error {
-	t.Checkpoint = nil
 	for {
 		text, err := r.nextLine()
 		if err != nil {
@@ -168,10 +165,10 @@ func (r *Reader) Next(t *Tick) error {
 		var l line
 		if err = json.Unmarshal(text, &l); err == nil && l.Tick != nil {
 			if err = r.tick(t, &l); err == nil {
-				return nil
+				return r.other.alter(t)
 			}
 		} else if err == nil {
-			err = r.event(t, &l.event)
+			err = r.event(&l.event)
 		}
 		if err != nil {
 			r.adrift = true
@@ -196,16 +193,28 @@ func (r *Reader) nextPart(text []byte) error {
 		r.Contents.Gaps++
 	}
 	r.Contents.LastPart, r.Contents.End = h.Part, ""
-	r.setup = r.Header.Setup
-	return nil
+	return r.startPart()
 }
 
-func (r *Reader) event(t *Tick, e *event) error {
+// startPart goes back to the header's setup, since each file repeats the changes in force at its start.
+func (r *Reader) startPart() error {
+	r.in = control.Input{Grasp: r.in.Grasp}
+	return r.change(&change{Regrasp: true, Setup: r.Header.Setup})
+}
+
+func (r *Reader) event(e *event) error {
 	switch {
 	case e.Change != nil:
 		return r.change(e.Change)
+	case e.Ramps != nil:
+		if len(*e.Ramps) > control.MaxRamps {
+			return fmt.Errorf("want at most %d ramps", control.MaxRamps)
+		}
+		r.in.Ramps = *e.Ramps
+	case e.Goal != nil:
+		r.in.Goal = e.Goal
 	case e.Checkpoint != nil:
-		t.Checkpoint, r.adrift = e.Checkpoint, false
+		return r.checkpoint(e.Checkpoint)
 	case e.Gap != nil:
 		r.Contents.Gaps++
 		r.Contents.LostTicks += e.Gap.Ticks
@@ -218,96 +227,99 @@ func (r *Reader) event(t *Tick, e *event) error {
 }
 
 func (r *Reader) change(c *change) error {
-	if c.Setup == nil || c.Setup.Grasp.Len() != r.setup.Grasp.Len() {
-		return errors.New("want a setup with the contacts of the header")
+	configured := r.Header.Setup.Grasp
+	if c.Setup == nil || c.Setup.Grasp.Len() != configured.Len() || len(c.Setup.Grasp.Options().Joints) != len(configured.Options().Joints) {
+		return errors.New("want a setup with the contacts and joints of the header")
 	}
-	if !c.Regrasp {
-		c.Setup.Grasp = r.setup.Grasp
+	if c.Regrasp {
+		options := c.Setup.Grasp.Options()
+		options.RelaxPreloads = configured.Options().RelaxPreloads
+		if err := r.grasp.Update(c.Setup.Grasp.Contacts(), options); err != nil {
+			return err
+		}
+		r.in.Grasp.Describe(&r.grasp)
 	}
-	r.setup = c.Setup
+	r.in.Bias, r.in.Object = c.Setup.Sensor.Bias, c.Setup.Object
 	return nil
 }
 
-func (r *Reader) tick(t *Tick, l *line) error {
-	if l.Wrench != nil {
-		reading, err := l.Wrench.reading(&r.setup.Sensor)
-		if err != nil {
-			return err
+func (r *Reader) checkpoint(text []byte) (err error) {
+	switch {
+	case r.Header.Format == 1:
+		err = json.Unmarshal(text, &r.filter)
+	case r.Header.Setup.Hand != nil:
+		state := new(control.State)
+		if err = json.Unmarshal(text, state); err == nil {
+			r.state = state
 		}
-		r.reading = reading
 	}
-	if l.Now == nil || l.Status == nil || !r.reading.Valid || len(l.Forces) != r.setup.Grasp.Len() {
-		return errors.New("want a tick with now_ns, a wrench so far, a status, and forces for each finger")
+	if err == nil {
+		r.cold, r.adrift = true, false
 	}
-	t.Loads = t.Loads[:0]
+	return err
+}
+
+func (r *Reader) tick(t *Tick, l *line) error {
+	if err := r.takeInputs(l); err != nil {
+		return err
+	}
+	source, given, joints := "a wrench", r.in.Reading.Valid, 0
+	if hand := r.Header.Setup.Hand; hand != nil {
+		source, given, joints = "joints and a goal", r.in.Joints != nil && r.in.Goal != nil, len(hand.Joints())
+	}
+	if l.Now == nil || l.Status == nil || !given || len(l.Forces) != r.grasp.Len() {
+		return fmt.Errorf("want a tick with now_ns, %s so far, a status, and forces for each finger", source)
+	}
+	if len(l.Effort) != joints {
+		return errors.New("want an effort for each of a hand's joints")
+	}
+	t.Loads, t.Efforts = t.Loads[:0], appendNumbers(t.Efforts[:0], l.Effort)
 	for _, f := range l.Forces {
 		if len(f) != len(Load{}) {
 			return errors.New("want four numbers for each finger")
 		}
 		t.Loads = append(t.Loads, loadOf(vec(f), float64(f[3])))
 	}
-	r.countChanges()
-	t.Input = control.Input{Tick: *l.Tick, Now: *l.Now, Setup: r.setup, Reading: r.reading}
-	if r.other != nil {
-		t.Input.Setup = r.other.follow(r.setup, *l.Tick)
+	r.in.Tick, r.in.Now = *l.Tick, *l.Now
+	if r.Header.Format == 1 {
+		r.filter.advance(&r.in, &r.Header.Setup.Sensor)
 	}
-	t.Grasp, t.sensor = r.setup.Grasp, r.setup.Sensor
+	r.countChanges()
+	t.Input, t.contacts = r.in, r.in.Grasp.Contacts
 	t.Stamp, t.Status, t.Adrift = l.Stamp, *l.Status, r.adrift
+	t.cold, t.state, r.cold, r.state = r.cold, r.state, false, nil
+	return nil
+}
+
+// takeInputs applies what a tick's line says of its input.
+func (r *Reader) takeInputs(l *line) error {
+	if l.Wrench != nil {
+		if err := l.Wrench.store(&r.in.Reading, &r.Header); err != nil {
+			return err
+		}
+	}
+	if l.Contacts != nil {
+		if err := r.editor.Apply(&r.grasp, &config.Setup{Grasp: &r.grasp}, l.Contacts); err != nil {
+			return err
+		}
+		r.in.Grasp.Describe(&r.grasp)
+	}
+	if hand := r.Header.Setup.Hand; l.Joints != nil && hand != nil {
+		if err := l.Joints.store(&r.joints, len(hand.Joints())); err != nil {
+			return err
+		}
+		r.in.Joints = &r.joints
+	}
 	return nil
 }
 
 // countChanges compares values, since each file repeats the changes that are in force at its start.
 func (r *Reader) countChanges() {
-	old, now := r.applied, r.setup
-	if old.Sensor.Bias != now.Sensor.Bias {
+	if r.in.Bias != r.applied.Bias {
 		r.Contents.Tares++
 	}
-	if old.Grasp != now.Grasp &&
-		(old.Grasp.FrictionMargin() != now.Grasp.FrictionMargin() || !reflect.DeepEqual(old.Grasp.Contacts(), now.Grasp.Contacts())) {
+	if r.in.Grasp.Revision != r.applied.Grasp.Revision && !r.in.Grasp.Equal(&r.applied.Grasp) {
 		r.Contents.Regrasps++
 	}
-	r.applied = now
-}
-
-func (w *wrench) reading(sensor *config.Sensor) (control.Reading, error) {
-	if len(w.Force) != 3 || len(w.Torque) != 3 || len(w.Gravity) != 3 && w.Gravity != nil {
-		return control.Reading{}, errors.New("want three numbers in each vector of the wrench")
-	}
-	msg := transport.Wrench{Force: vec(w.Force), Torque: vec(w.Torque), Seq: w.Seq}
-	if w.Gravity != nil {
-		msg.Gravity, msg.HasGravity = vec(w.Gravity), true
-	}
-	return control.Admit(&msg, sensor, w.Arrival)
-}
-
-func vec(x []number) r3.Vec { return r3.Vec{X: float64(x[0]), Y: float64(x[1]), Z: float64(x[2])} }
-
-// number refuses null, which encoding/json would read as zero.
-type number float64
-
-func (x *number) UnmarshalJSON(text []byte) error {
-	f, err := strconv.ParseFloat(string(text), 64)
-	if err != nil {
-		return fmt.Errorf("want a number, got %.40s", text)
-	}
-	*x = number(f)
-	return nil
-}
-
-// Under makes the inputs those that a daemon with cfg would have had, given the run's messages.
-// Call it before the first Next. warn is told of an update that cfg refuses.
-func (r *Reader) Under(cfg *config.Config, warn func(string)) {
-	r.other = newOtherSettings(r.Header.Setup, &cfg.Setup, warn)
-}
-
-// Replay repeats the tick on c, and gives dst the recorded Stamp.
-func (t *Tick) Replay(c *control.Controller, dst *transport.Command) {
-	if state := t.Checkpoint; state != nil {
-		if own := c.Checkpoint(); t.Input.Setup.Sensor != t.sensor {
-			state = &own
-		}
-		c.Restore(*state)
-	}
-	dst.Stamp = t.Stamp
-	c.Tick(dst, t.Input)
+	r.applied.Set(&r.in)
 }

@@ -8,13 +8,16 @@ import (
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/internal/control"
+	"github.com/graspd/graspd/internal/text/textfile"
 	"github.com/graspd/graspd/transport"
 )
 
 const (
-	// The ring rides out a disk that stalls for ringSpan, unless that takes more than ringBytes.
-	ringSpan  = 4 * time.Second
-	ringBytes = 4 << 20
+	// The ring rides out a disk that stalls for ringSpan, unless that takes more than ringBytes,
+	// or than arenaBytes for one kind of part, such as contacts that move at every tick.
+	ringSpan   = 4 * time.Second
+	ringBytes  = 4 << 20
+	arenaBytes = 1 << 20
 	// leastTicks is how many a file must be able to hold, since each new file costs a cold start.
 	leastTicks   = 10
 	closeTimeout = 3 * time.Second
@@ -36,12 +39,13 @@ type Recorder struct {
 	dropped atomic.Uint64
 
 	// The rest belongs to the control goroutine.
-	open     *entry // between Begin and End
 	maxBytes int64
-	opening  int64 // bounds a file's header, first checkpoint and end
+	bounds   bounds
 	part     int
 	planned  int64         // the sum of the bounds of this part's lines
-	setup    *config.Setup // of the last entry
+	open     *entry        // between Begin and End
+	last     control.Input // of the last entry, without what it shares with its source
+	states   uint64        // the Count of the last entry's Joints
 	warm     bool          // the last tick is in the ring, so the next can follow from it
 	lost     uint64        // ticks dropped since the last entry
 }
@@ -66,17 +70,26 @@ func Create(cfg *config.Config, opts Options) (*Recorder, error) {
 }
 
 func newRecorder(cfg *config.Config, opts Options) (*Recorder, error) {
-	setup, fingers := cfg.Setup, cfg.Setup.Grasp.Len()
-	r := &Recorder{maxBytes: cfg.Record.MaxBytes, part: 1, setup: &setup}
-	r.ring.allocate(int(ringSpan/cfg.Period()), fingers)
+	setup, joints := cfg.Setup, 0
+	if setup.Hand != nil {
+		joints = len(setup.Hand.Joints())
+	}
+	r := &Recorder{maxBytes: cfg.Record.MaxBytes, part: 1}
+	r.ring.allocate(int(ringSpan/cfg.Period()), setup.Grasp.Len(), len(setup.Grasp.Options().Joints), joints)
 	r.writer = newWriter(&r.ring, opts.Warn, Header{
 		Format: formatVersion, Version: opts.Version, Platform: Platform, Run: opts.Run, Part: r.part,
 		RateHz: cfg.RateHz, Network: cfg.Solver.Network.String(), MaxSteps: cfg.Solver.MaxSteps,
 		StaleAfter: cfg.StaleAfter, Setup: &setup,
 	})
-	r.opening = int64(len(r.writer.pending)) + numberBound + checkpointBound + endBound
-	r.planned = r.opening
-	if least := r.opening + changeBound(&setup) + leastTicks*tickBound(fingers); r.maxBytes < least {
+	if r.writer.fault != nil {
+		return nil, fmt.Errorf("cannot record: %w", r.writer.fault)
+	}
+	if size := len(r.writer.pending); size > textfile.MaxLine {
+		return nil, fmt.Errorf("cannot record: the setup and its URDF take %d bytes, and a recording has room for %d; leave out what is not below the palm", size, textfile.MaxLine)
+	}
+	r.bounds = newBounds(&setup, len(r.writer.pending), joints)
+	r.planned = r.bounds.opening
+	if least := r.planned + r.bounds.cold(&r.writer.last.Grasp) + leastTicks*r.bounds.tick; r.maxBytes < least {
 		return nil, &config.Error{
 			Key:     "record.max_bytes",
 			Problem: fmt.Sprintf("want at least %d, to hold this grasp and %d ticks, got %d", least, leastTicks, r.maxBytes),
@@ -106,21 +119,90 @@ func (r *Recorder) Dropped() uint64 {
 	return r.dropped.Load()
 }
 
-// Tick is Begin, c.Tick and End.
-func (r *Recorder) Tick(c *control.Controller, dst *transport.Command, in control.Input) {
-	r.Begin(c, in)
-	c.Tick(dst, in)
-	r.End(dst)
+// Begin notes the input of the tick that c is about to make. At the start of a file, and after ticks
+// that were not recorded, it has c give up its warm start, so that what follows replays by itself.
+// Begin and End belong to the control goroutine, and neither allocate nor wait.
+func (r *Recorder) Begin(c *control.Controller, in control.Input) {
+	if r == nil {
+		return
+	}
+	if c.Waits(&in) {
+		r.warm = false
+		return
+	}
+	size := r.sizeOf(&in)
+	full := r.used()+size > r.maxBytes
+	cold := full || !r.warm
+	parts := r.partsOf(&in, cold)
+	// Waiting for an empty ring keeps a slow disk from causing a gap, and a cold start, every other tick.
+	if !r.ring.fits(parts) || r.lost > 0 && r.ring.waiting() > 0 {
+		r.lost, r.warm = r.lost+1, false
+		r.dropped.Add(1)
+		return
+	}
+	if full {
+		r.part, r.planned, r.warm = r.part+1, r.bounds.opening, false
+		size = r.sizeOf(&in)
+	}
+	r.planned += size
+
+	e := r.ring.next()
+	e.part, e.planned, e.lost, e.cold, e.state = r.part, r.planned, r.lost, cold, nil
+	r.fill(e, &in, parts)
+	if parts.states > 0 {
+		e.state = &r.ring.states.take(1)[0]
+		c.Save(e.state)
+	}
+	if cold {
+		c.Restore(e.state)
+	}
+	r.open, r.warm, r.lost = e, true, 0
 }
 
-// Begin notes the input of the tick that c is about to make. At the start of a file and after a
-// gap it takes a checkpoint of c, so that what follows replays by itself. Begin and End belong to
-// the control goroutine, and neither allocate nor wait.
-func (r *Recorder) Begin(c *control.Controller, in control.Input) {
-	if r != nil && in.Reading.Valid {
-		if r.open = r.reserve(c, in.Setup); r.open != nil {
-			r.open.input = in
+// sizeOf bounds the lines that a tick adds to the present file.
+func (r *Recorder) sizeOf(in *control.Input) int64 {
+	size := r.bounds.tick
+	if !r.warm {
+		return size + r.bounds.cold(&in.Grasp)
+	}
+	if in.Grasp.Revision != r.last.Grasp.Revision || in.Bias != r.last.Bias || in.Object != r.last.Object {
+		size += r.bounds.change(&in.Grasp) + rampsBound // Only an update changes the ramps.
+	}
+	if in.Goal != r.last.Goal {
+		size += r.bounds.goal
+	}
+	return size
+}
+
+// partsOf returns what a tick's entry takes from the arenas.
+func (r *Recorder) partsOf(in *control.Input, cold bool) extent {
+	parts := extent{ramps: uint64(len(in.Ramps))}
+	if cold || in.Grasp.Revision != r.last.Grasp.Revision {
+		parts.contacts, parts.limits = uint64(len(in.Grasp.Contacts)), uint64(len(in.Grasp.Options.Joints))
+		for i := range in.Grasp.Contacts {
+			parts.columns += uint64(len(in.Grasp.Contacts[i].Joints))
 		}
+	}
+	if in.Joints != nil && (cold || in.Joints.Count != r.states) {
+		parts.joints = 1
+	}
+	if in.Joints != nil && cold {
+		parts.states = 1
+	}
+	return parts
+}
+
+func (r *Recorder) fill(e *entry, in *control.Input, parts extent) {
+	r.last = *in
+	r.last.Grasp, r.last.Ramps, r.last.Joints = control.GraspSpec{Revision: in.Grasp.Revision}, nil, nil
+	e.input = r.last
+	e.input.Ramps = r.ring.ramps.keep(in.Ramps...)
+	if parts.contacts > 0 {
+		e.input.Grasp = r.ring.keepGrasp(in.Grasp)
+	}
+	if parts.joints > 0 {
+		e.input.Joints, r.states = &r.ring.joints.take(1)[0], in.Joints.Count
+		*e.input.Joints = *in.Joints
 	}
 }
 
@@ -130,40 +212,17 @@ func (r *Recorder) End(command *transport.Command) {
 		return
 	}
 	e := r.open
-	e.stamp, e.status, r.open = command.Stamp, command.Status, nil
+	if r.open = nil; command.Status == transport.Waiting {
+		// A release has run its course. The next tick that commands anything starts cold.
+		r.warm, r.lost = false, e.lost
+		return
+	}
+	e.stamp, e.status = command.Stamp, command.Status
 	for i := range e.loads {
 		e.loads[i] = loadOf(command.Fingers[i].Force, command.Fingers[i].Torsion)
 	}
+	copy(e.efforts, command.Efforts[:])
 	r.ring.push()
-}
-
-// reserve returns the entry for the coming tick, with its place in the files, or nil to drop the tick.
-func (r *Recorder) reserve(c *control.Controller, setup *config.Setup) *entry {
-	// Waiting for half the ring keeps a slow disk from causing a gap, and a cold start, every other tick.
-	if free := r.ring.free(); free == 0 || r.lost > 0 && free < len(r.ring.entries)/2 {
-		r.lost, r.warm = r.lost+1, false
-		r.dropped.Add(1)
-		return nil
-	}
-	e := r.ring.next()
-	size := tickBound(len(e.loads))
-	if r.lost > 0 {
-		size += gapBound + checkpointBound
-	}
-	if setup != r.setup {
-		size += changeBound(setup)
-	}
-	if r.used()+size > r.maxBytes {
-		r.part, r.planned, r.warm = r.part+1, r.opening, false
-		size = tickBound(len(e.loads)) + gapBound + changeBound(setup)
-	}
-	r.planned += size
-	e.part, e.planned, e.lost, e.cold = r.part, r.planned, r.lost, !r.warm
-	if e.cold {
-		e.filter = c.Checkpoint()
-	}
-	r.setup, r.warm, r.lost = setup, true, 0
-	return e
 }
 
 // used bounds the size that the present file will have, were it to end once the ring is empty.
@@ -174,7 +233,7 @@ func (r *Recorder) used() int64 {
 	return r.planned
 }
 
-// Close writes what is left and marks the end. Call it once, after the last Tick has returned.
+// Close writes what is left and marks the end. Call it once, after the last End has returned.
 // It gives up on a disk that does not answer.
 func (r *Recorder) Close() error {
 	if r == nil {

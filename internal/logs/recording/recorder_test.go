@@ -17,6 +17,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/graspd/graspd/config"
+	"github.com/graspd/graspd/grasp"
 	"github.com/graspd/graspd/internal/control"
 	"github.com/graspd/graspd/internal/text/textfile"
 	"github.com/graspd/graspd/transport"
@@ -40,37 +41,49 @@ func quiet(t *testing.T) Options {
 	return Options{Version: "v1", Run: "r", Warn: func(err error) { t.Errorf("warned: %v", err) }}
 }
 
-// loop stands in for the daemon's. Every 100 ticks it has two regrasps, a tare and a stale spell.
+// loop stands in for the daemon's.
 type loop struct {
+	receiver   *control.Receiver
 	controller *control.Controller
 	recorder   *Recorder
-	input      control.Input
+	ticks      uint64
 	command    transport.Command
+	send       func(*loop) // the messages before each tick
 }
 
 func newLoop(cfg *config.Config, r *Recorder) *loop {
-	return &loop{controller: must(control.New(cfg)), recorder: r, input: control.Input{Setup: &cfg.Setup}}
+	return &loop{receiver: must(control.NewReceiver(cfg)), controller: must(control.New(cfg)), recorder: r, send: sendWrenches}
+}
+
+func (l *loop) now() time.Duration { return time.Duration(l.ticks) * time.Millisecond }
+
+func (l *loop) request(kind control.Request, body string) {
+	must(l.receiver.Request(l.now(), kind, []byte(body)))
+}
+
+// sendWrenches has two regrasps, a tare and a stale spell in every 100 ticks.
+func sendWrenches(l *loop) {
+	switch l.ticks % 100 {
+	case 20, 30:
+		l.request(control.Contacts, `{"contacts": [{"name": "f2", "friction": 0.45}]}`)
+	case 40:
+		l.request(control.Tare, "")
+	}
+	if phase := float64(l.ticks) / 7; l.ticks%100 < 80 {
+		msg := transport.Wrench{Force: r3.Vec{Y: math.Sin(phase), Z: -1}, Torque: r3.Vec{X: math.Cos(phase) / 9}, Seq: l.ticks}
+		msg.Gravity, msg.HasGravity = r3.Vec{X: math.Sin(phase)}, l.ticks > 50
+		must(0, l.receiver.Wrench(l.now()-time.Microsecond, &msg, nil))
+	}
 }
 
 func (l *loop) run(ticks int) {
 	for range ticks {
-		in := &l.input
-		in.Tick, in.Now = in.Tick+1, in.Now+time.Millisecond
-		setup, phase := *in.Setup, float64(in.Tick)/7
-		switch in.Tick % 100 {
-		case 20, 30:
-			setup.Grasp = must(config.UpdateGrasp(setup.Grasp, []byte(`{"contacts": [{"name": "f2", "friction": 0.45}]}`)))
-			in.Setup = &setup
-		case 40:
-			setup.Sensor.Bias[1] = math.Sin(phase) / 9
-			in.Setup = &setup
-		}
-		if in.Tick%100 < 80 {
-			msg := transport.Wrench{Force: r3.Vec{Y: math.Sin(phase), Z: -1}, Torque: r3.Vec{X: math.Cos(phase) / 9}, Seq: in.Tick}
-			msg.Gravity, msg.HasGravity = r3.Vec{X: math.Sin(phase)}, in.Tick > 50
-			in.Reading = must(control.Admit(&msg, &setup.Sensor, in.Now-time.Microsecond))
-		}
-		l.recorder.Tick(l.controller, &l.command, *in)
+		l.ticks++
+		l.send(l)
+		in := l.receiver.Input(l.ticks, l.now())
+		l.recorder.Begin(l.controller, in)
+		l.controller.Tick(&l.command, in)
+		l.recorder.End(&l.command)
 	}
 }
 
@@ -89,10 +102,10 @@ func replayExactly(t *testing.T, text []byte) (ticks int, contents Contents) {
 		} else if err != nil {
 			t.Fatal(err)
 		}
-		if tick.Checkpoint != nil {
-			controller.Restore(*tick.Checkpoint)
+		tick.Replay(controller, &command)
+		if got := command.Efforts[:len(tick.Efforts)]; !slices.Equal(got, tick.Efforts) {
+			t.Fatalf("tick %d: got the efforts %v, recorded %v", tick.Input.Tick, got, tick.Efforts)
 		}
-		controller.Tick(&command, tick.Input)
 		for i, want := range tick.Loads {
 			if got := loadOf(command.Fingers[i].Force, command.Fingers[i].Torsion); got != want || command.Status != tick.Status {
 				t.Fatalf("tick %d, finger %d: got %v %v, recorded %v %v", tick.Input.Tick, i, command.Status, got, tick.Status, want)
@@ -180,20 +193,27 @@ func TestFilesFillUpWhenTheDiskKeepsPace(t *testing.T) {
 func TestBoundsHoldForTheLongestNumbers(t *testing.T) {
 	const x = -0.0000012345678901234567
 	v := r3.Vec{X: x, Y: x, Z: x}
-	cfg := must(config.Parse([]byte(strings.ReplaceAll(`{"sensor": {"frame": "<<<<", "scale": [X,X,X,X,X,X], "bias": [X,X,X,X,X,X], "position": [X,X,X]},
-		"object": {"center_of_mass": [X,X,X], "gravity": [X,X,X]}, "grasp": {"contacts": [{"name": "a", "model": "frictionless", "enabled": false,
-		"position": [X,X,X], "normal": [X,X,X], "jacobian": [[X,X],[X,X],[X,X]]}]}}`, "X", "-0.0000012345678901234567"))))
+	cfg := must(config.Parse([]byte(strings.NewReplacer("X", "-0.0000012345678901234567", "P", "0.0000012345678901234567").Replace(`{"sensor": {"frame": "<<<<", "range": [P,P,P,P,P,P], "lowpass_hz": P,
+		"median": 31, "ordered": true, "tare_tolerance": P, "tool": {"mass": P, "center_of_mass": [X,X,X]}, "scale": [X,X,X,X,X,X], "bias": [X,X,X,X,X,X], "position": [X,X,X]},
+		"object": {"center_of_mass": [X,X,X], "gravity": [X,X,X]}, "grasp": {"friction_margin": P, "tolerance": P, "torque_weight": 0.00012345678901234567,
+		"joints": [{"name": "j", "min_torque": X, "max_torque": P}, {"name": "k", "min_torque": X, "max_torque": P}],
+		"contacts": [{"name": "a", "model": "soft", "enabled": false, "friction": P, "torsion_radius": P, "min_normal": P, "normal_reserve": P,
+		"max_normal": 0.00012345678901234567, "effort_weight": 0.00012345678901234567, "joints": ["j", "k"],
+		"position": [X,X,X], "normal": [X,X,X], "jacobian": [[X,X],[X,X],[X,X],[X,X],[X,X],[X,X]]}]}}`))))
 	e := entry{cold: true, lost: math.MaxUint64, status: transport.Unconverged, loads: []Load{{x, x, x, x}}}
-	e.stamp, e.filter = transport.Stamp{Sec: math.MinInt64, Nanosec: 999999999}, control.Filter{At: math.MinInt64, Value: [6]float64{x, x, x, x, x, x}}
-	e.input = control.Input{Tick: math.MaxUint64, Now: math.MinInt64, Setup: &cfg.Setup}
-	e.input.Reading = control.Reading{Seq: math.MaxUint64, Arrival: math.MinInt64, Gravity: v, HasGravity: true}
-	e.input.Reading.Raw.Force, e.input.Reading.Raw.Torque = v, v
-	s := writer{setup: &config.Default().Setup, warn: func(error) {}}
-	s.appendEntry(&e)
-	bounds := []int64{gapBound, changeBound(&cfg.Setup), checkpointBound, tickBound(1)}
-	for i, line := range slices.Collect(bytes.Lines(s.pending)) {
-		if int64(len(line)) > bounds[i] {
-			t.Errorf("%d bytes, over the bound of %d: %s", len(line), bounds[i], line)
+	e.stamp = transport.Stamp{Sec: math.MinInt64, Nanosec: 999999999}
+	e.input = control.Input{Tick: math.MaxUint64, Now: math.MinInt64, Bias: [6]float64{-x, x, x, x, x, x}, Object: cfg.Setup.Object}
+	e.input.Grasp.Describe(cfg.Setup.Grasp)
+	w := grasp.Wrench{Force: v, Torque: v}
+	e.input.Reading = control.Reading{Valid: true, Raw: w, Load: w, Seq: math.MaxUint64, Arrival: math.MinInt64, Gravity: v, HasGravity: true}
+	e.input.Ramps = slices.Repeat([]control.Ramp{{Enables: math.MaxUint64, Disables: math.MaxUint64, Start: math.MinInt64, Duration: math.MaxInt64}}, control.MaxRamps)
+	out := newWriter(nil, func(error) {}, Header{Setup: &cfg.Setup})
+	out.pending = nil
+	out.appendEntry(&e)
+	b, lines := newBounds(&cfg.Setup, 0, 0), slices.Collect(bytes.Lines(out.pending))
+	for i, bound := range []int64{gapBound, b.change(&e.input.Grasp), rampsBound, b.checkpoint, b.tick} {
+		if int64(len(lines[i])) > bound {
+			t.Errorf("%d bytes, over the bound of %d: %s", len(lines[i]), bound, lines[i])
 		}
 	}
 }
@@ -280,11 +300,8 @@ func TestTickAllocatesNothing(t *testing.T) {
 	// With no writer the ticks pass through rotations to a full ring.
 	l := newLoop(cfg, must(newRecorder(cfg, quiet(t))))
 	l.run(1)
-	allocations := testing.AllocsPerRun(1, func() {
-		for range 2500 {
-			l.recorder.Tick(l.controller, &l.command, l.input)
-		}
-	})
+	l.send = func(*loop) {}
+	allocations := testing.AllocsPerRun(1, func() { l.run(2500) })
 	if allocations != 0 || l.recorder.Dropped() == 0 {
 		t.Errorf("%v allocations, %d dropped", allocations, l.recorder.Dropped())
 	}

@@ -5,9 +5,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/graspd/graspd/config"
+	"github.com/graspd/graspd/grasp"
 	"github.com/graspd/graspd/internal/control"
 )
 
@@ -34,16 +36,20 @@ type writer struct {
 	done chan error
 
 	header  Header
-	setup   *config.Setup   // in force in this file
-	reading control.Reading // the last in this file
-	pending []byte          // encoded, and not yet written
-	flushed int64           // bytes in this file
-	ended   bool            // this file has its last line
-	fault   error           // of encoding
+	last    control.Input // as a reader of this file has it so far, but for Joints
+	names   [][]byte      // of the contacts, as JSON
+	pending []byte        // encoded, and not yet written
+	flushed int64         // bytes in this file
+	ended   bool          // this file has its last line
+	fault   error         // of encoding
 }
 
 func newWriter(q *ring, warn func(error), header Header) *writer {
 	w := &writer{ring: q, warn: warn, stop: make(chan uint64, 1), done: make(chan error, 1), header: header}
+	for _, c := range header.Setup.Grasp.Contacts() {
+		name, _ := json.Marshal(c.Name) // A string always encodes.
+		w.names = append(w.names, name)
+	}
 	w.begin(header.Part)
 	return w
 }
@@ -125,22 +131,78 @@ func (w *writer) rotate(part int) error {
 }
 
 func (w *writer) begin(part int) {
-	w.header.Part, w.setup, w.flushed, w.ended = part, w.header.Setup, 0, false
+	w.header.Part, w.flushed, w.ended = part, 0, false
+	setup := w.header.Setup
+	var configured control.GraspSpec
+	configured.Describe(setup.Grasp)
+	w.last = control.Input{Bias: setup.Sensor.Bias, Object: setup.Object}
+	w.last.Grasp.Set(&configured)
 	w.keep(json.Marshal(w.header))
 }
 
+// appendEntry appends a tick, after a line for each part of its input that has changed.
 func (w *writer) appendEntry(e *entry) {
+	in, last := &e.input, &w.last
 	w.appendGap(e.lost)
-	if old, now := w.setup, e.input.Setup; *old != *now {
-		c := change{Regrasp: now.Grasp != old.Grasp, Tare: now.Sensor.Bias != old.Sensor.Bias, Setup: now}
-		w.keep(json.Marshal(event{Change: &c}))
-		w.setup = now
+	moved := w.appendChange(e)
+	if !slices.Equal(in.Ramps, last.Ramps) {
+		last.Ramps = append([]control.Ramp{}, in.Ramps...)
+		w.keep(json.Marshal(event{Ramps: &last.Ramps}))
+	}
+	if in.Goal != last.Goal {
+		w.keep(json.Marshal(event{Goal: in.Goal}))
 	}
 	if e.cold {
-		w.keep(json.Marshal(event{Checkpoint: &e.filter}))
+		w.appendCheckpoint(e.state)
 	}
-	w.pending = appendTick(w.pending, e, e.cold || e.input.Reading != w.reading)
-	w.reading = e.input.Reading
+	b := appendTickStart(w.pending, e)
+	if in.Reading != last.Reading || e.cold {
+		b = appendReading(append(b, `,"wrench":`...), &in.Reading)
+	}
+	if moved {
+		b = appendGeometry(append(b, `,"contacts":`...), in.Grasp.Contacts, w.names)
+	}
+	if in.Joints != nil {
+		b = appendJoints(append(b, `,"joints":`...), in.Joints, len(e.efforts))
+	}
+	w.pending = appendTickEnd(b, e)
+	last.Reading, last.Goal = in.Reading, in.Goal
+}
+
+// appendChange appends a change of setup, if there is one. Contacts that have only moved, as they
+// may at every tick, it leaves to the tick's own line.
+func (w *writer) appendChange(e *entry) (moved bool) {
+	in, last := &e.input, &w.last
+	regrasp := in.Grasp.Contacts != nil && !(e.cold && in.Grasp.Equal(&last.Grasp))
+	moved = regrasp && w.header.Setup.Hand == nil && in.Grasp.OnlyMoved(&last.Grasp)
+	if regrasp {
+		last.Grasp.Set(&in.Grasp)
+	}
+	if regrasp == moved && in.Bias == last.Bias && in.Object == last.Object {
+		return moved
+	}
+	g, err := grasp.NewWithOptions(last.Grasp.Contacts, last.Grasp.Options)
+	if err != nil {
+		w.fault = err
+		return false
+	}
+	setup := config.Setup{Grasp: g, Sensor: w.header.Setup.Sensor, Object: in.Object}
+	setup.Sensor.Bias = in.Bias
+	w.keep(json.Marshal(event{Change: &change{Regrasp: regrasp, Tare: in.Bias != last.Bias, Setup: &setup}}))
+	last.Bias, last.Object = in.Bias, in.Object
+	return false
+}
+
+func (w *writer) appendCheckpoint(state *control.State) {
+	text := []byte("{}")
+	if state != nil {
+		var err error
+		if text, err = json.Marshal(state); err != nil {
+			w.fault = err
+			return
+		}
+	}
+	w.keep(json.Marshal(event{Checkpoint: text}))
 }
 
 func (w *writer) appendGap(lost uint64) {
