@@ -21,7 +21,7 @@ type contents struct {
 	channels map[int64]*channel
 	types    map[int64]string // by schema
 	blocks   []block
-	cut      string // where the file is cut off, such as "at byte 512", if it is
+	cut      string // where the file is cut off, such as "at its start", if it is
 }
 
 // channel is a topic as one publisher, or one file, has it.

@@ -20,13 +20,14 @@ import (
 
 // database is the store of a .db3 file, which has the tables topics and messages.
 type database struct {
-	db *sql.DB
+	db   *sql.DB
+	conn *sql.Conn // keeps the file open, even once it has no name
 	// short says that the file has less than its header counts. SQLite reads what is missing of a page as zeros.
 	short    bool
 	pageSize int64
 }
 
-func openDatabase(file *os.File, size int64) (*database, error) {
+func openDatabase(ctx context.Context, file *os.File, size int64) (*database, error) {
 	var header [32]byte
 	if _, err := file.ReadAt(header[:], 0); err != nil {
 		if errors.Is(err, io.EOF) {
@@ -48,15 +49,20 @@ func openDatabase(file *os.File, size int64) (*database, error) {
 		query += "&immutable=1"
 	}
 	name := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: query}
-	d.db, err = sql.Open("sqlite", name.String())
-	return d, err
+	if d.db, err = sql.Open("sqlite", name.String()); err != nil {
+		return nil, err
+	}
+	if d.conn, err = d.db.Conn(ctx); err != nil {
+		return nil, errors.Join(fmt.Errorf("the database is cut off or damaged: %w", err), d.db.Close())
+	}
+	return d, nil
 }
 
-func (d *database) close() { _ = d.db.Close() }
+func (d *database) close() { _, _ = d.conn.Close(), d.db.Close() }
 
 // each runs a query, and calls visit once it has scanned each row into columns.
 func (d *database) each(ctx context.Context, query string, visit func() error, columns ...any) error {
-	rows, err := d.db.QueryContext(ctx, query)
+	rows, err := d.conn.QueryContext(ctx, query)
 	if err != nil {
 		return err
 	}
@@ -75,7 +81,7 @@ func (d *database) each(ctx context.Context, query string, visit func() error, c
 func (d *database) survey(ctx context.Context, c *contents) error {
 	// A view of the same name could compute for ever.
 	var tables int
-	err := d.db.QueryRowContext(ctx, "SELECT count(*) FROM sqlite_schema WHERE name IN ('topics', 'messages') AND sql LIKE 'CREATE TABLE%'").Scan(&tables)
+	err := d.conn.QueryRowContext(ctx, "SELECT count(*) FROM sqlite_schema WHERE name IN ('topics', 'messages') AND sql LIKE 'CREATE TABLE%'").Scan(&tables)
 	if err == nil && tables != 2 && !d.short {
 		return errors.New("this is a database, but no ROS 2 bag: it lacks the tables topics and messages")
 	}

@@ -109,6 +109,8 @@ func (p *part) open(ctx context.Context) (err error) {
 		if err := p.spool(ctx, in, packed); err != nil {
 			return err
 		}
+		// Where an open file can be removed, not even a sudden death then leaves it behind.
+		defer func() { p.temporary = os.Remove(p.file.Name()) != nil }()
 	}
 	info, err := p.file.Stat()
 	if err != nil {
@@ -121,7 +123,7 @@ func (p *part) open(ctx context.Context) (err error) {
 		}
 		return nil
 	}
-	db, err := openDatabase(p.file, info.Size())
+	db, err := openDatabase(ctx, p.file, info.Size())
 	if err == nil {
 		p.store = db
 	}

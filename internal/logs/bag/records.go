@@ -130,8 +130,10 @@ func (f *recordFile) survey(ctx context.Context, c *contents) error {
 	if err != nil && !errors.Is(err, errCut) {
 		return fmt.Errorf("byte %d: %w", in.at, err)
 	}
-	if err != nil || !f.isClosed() {
-		c.cut = fmt.Sprintf("at byte %d", in.at)
+	if err != nil {
+		c.cut = fmt.Sprintf("in the record at byte %d", in.at)
+	} else if !f.isClosed() {
+		c.cut = "before the end of its index"
 	}
 	if last.kind == chunkRecord {
 		if err := fatal(f.unpack(ctx, last, c, note)); err != nil {
