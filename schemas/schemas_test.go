@@ -182,7 +182,7 @@ func TestForcesOfEveryExampleInEveryStatus(t *testing.T) {
 }
 
 func TestMessagesInTheManual(t *testing.T) {
-	names := []string{"wrench", "forces", "contacts", "solve-request"}
+	names := []string{"wrench", "forces", "contacts", "wrench", "tare", "solve-request", "joints", "hold", "move", "torques"}
 	blocks := regexp.MustCompile("(?s)```json(.*?)```").FindAllSubmatch(must(os.ReadFile("../docs/messages.md")), -1)
 	if len(blocks) != len(names) {
 		t.Fatalf("got %d messages, want %v", len(blocks), names)
