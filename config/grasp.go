@@ -31,11 +31,11 @@ func (d *graspDraft) load(g *grasp.Grasp, onHand bool) {
 		c := &d.contacts[i]
 		room := c.Joints[:0]
 		*c = g.Contact(i)
-		c.Joints = append(room, c.Joints...) //nolint:gocritic // room is c's own.
+		c.Joints = append(room, c.Joints...)
 	}
 	room := d.options.Joints[:0]
 	d.options, d.onHand = g.Options(), onHand
-	d.options.Joints = append(room, d.options.Joints...) //nolint:gocritic // as above
+	d.options.Joints = append(room, d.options.Joints...)
 }
 
 // build has package grasp check the physics of what the section led to.

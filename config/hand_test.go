@@ -37,7 +37,9 @@ const (
   lost_distance: 0.02
   lift_distance: 0.005
 object: {mass: 0.1, center_of_mass: [0, 0, 0.01]}
-grasp:
+` + gripperGrasp
+
+	gripperGrasp = `grasp:
   contacts:
     - {name: a, link: left, position: [0, 0, 0.1], radius: 0.012, friction: 0.8}
     - {name: b, link: right, friction: 0.8}
@@ -107,7 +109,7 @@ func TestHandFaultsGiveTheLine(t *testing.T) {
 		{"link: right", "link: right, normal: [0, 0, 1]", "line 16: grasp.contacts[1].normal: a contact on a hand"},
 		{"radius: 0.012", "radius: 12", "line 15: grasp.contacts[0].radius: "},
 		{"  contacts:", "  joints: []\n  contacts:", "line 14: grasp.joints: a hand's joints"},
-		{gripper[strings.Index(gripper, "grasp:"):], "", "line 2: hand: needs grasp.contacts"},
+		{gripperGrasp, "", "line 2: hand: needs grasp.contacts"},
 	} {
 		if _, err := loadGripper(t, nil, c.old, c.replacement); !errors.As(err, new(*Error)) || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: got %v, want %q", c.replacement, err, c.want)

@@ -2,7 +2,9 @@
 package schemas
 
 import (
+	"bytes"
 	"encoding/json"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -64,6 +66,17 @@ func configFiles() []string {
 	return append(examples, "../examples/mujoco/box.yaml", "../cmd/graspd/init.yaml", "../config/testdata/everything.yaml")
 }
 
+func quad() *config.Config {
+	return must(config.Load(config.Sources{File: "../examples/hands/quad.yaml"}))
+}
+
+func codeBlocks(page, language string) (blocks []string) {
+	for _, match := range regexp.MustCompile("(?s)```"+language+"(.*?)```").FindAllSubmatch(must(os.ReadFile("../docs/"+page)), -1) {
+		blocks = append(blocks, string(match[1]))
+	}
+	return blocks
+}
+
 func TestConfig(t *testing.T) {
 	const place = "name: a, position: [0, 0, 0], normal: [1, 0, 0]"
 	contact := func(keys string) string { return "grasp: {contacts: [{" + keys + "}]}" }
@@ -92,12 +105,32 @@ func TestConfig(t *testing.T) {
 		contact(place + ", friction: 1, jacobian: [[1], [1]]"): false,
 		contact("name: a, position: [0, 0, 0], friction: 0.5"): false,
 	}
+	const hand, tip = "hand: {urdf: quad.urdf}\n", "name: a, link: index_tip, friction: 1"
+	maps.Copy(texts, map[string]bool{
+		hand + contact(tip):                      true,
+		string(must(json.Marshal(quad().Setup))): true,
+		"$schema: config.schema.json":            true,
+
+		hand:                        false,
+		contact(tip):                false,
+		"hand: {}\n" + contact(tip): false,
+		hand + contact(tip+", normal: [0, 0, 1]"):     false,
+		"sensor: {median: 2}":                         false,
+		"sensor: {range: [1, 1, 1, 1, 1, 0]}":         false,
+		"grasp: {joints: [{name: j, max_torque: 1}]}": false,
+	})
+	for _, text := range codeBlocks("configuration.md", "yaml") {
+		texts[text] = true
+	}
 	for _, path := range configFiles() {
 		text := must(os.ReadFile(path))
 		texts[string(text)] = true
 		texts[string(must(json.Marshal(must(config.Parse(text)).Setup)))] = true
 	}
-	checkAgreement(t, "config", func(text []byte) error { _, err := config.Parse(text); return err }, texts)
+	checkAgreement(t, "config", func(text []byte) error {
+		_, err := config.Parse(bytes.ReplaceAll(text, []byte("quad.urdf"), []byte("../examples/hands/quad.urdf")))
+		return err
+	}, texts)
 }
 
 func TestWrench(t *testing.T) {
@@ -147,6 +180,43 @@ func TestContactsAndSolveRequest(t *testing.T) {
 	}, requests)
 }
 
+func TestRequests(t *testing.T) {
+	setup := &quad().Setup
+	checkAgreement(t, "contacts", func(text []byte) error { _, _, err := setup.Update(text); return err }, map[string]bool{
+		"{contacts: [{name: ring, enabled: false}], ramp: 200ms}": true, "{object: {mass: 1}}": true,
+		"{ramp: 1s}": false, "{tolerance: 1, ramp: 200}": false,
+	})
+	checkAgreement(t, "hold", func(text []byte) error { _, err := setup.ReadHold(text); return err }, map[string]bool{
+		"{normals: center, mass: 1}": true, "{normals: {index: [1, 0, 0], middle: center, ring: center, thumb: center}}": true,
+		"{mass: 1}": false, "{normals: {index: up}}": false,
+	})
+	checkAgreement(t, "move", func(text []byte) error { _, err := config.ReadMove(text); return err }, map[string]bool{
+		"{}": true, "{position: {x: 0, y: 0, z: 0.01}, orientation: {w: 1}, ramp: 1s}": true,
+		"{orientation: [0, 0, 0, 1]}": false, "{speed: 1}": false,
+	})
+	checkAgreement(t, "tare", func(text []byte) error { _, err := config.ReadTare(text); return err }, map[string]bool{
+		"{}": true, "{bias: [1, 2, 3, 4, 5, 6]}": true, "{bias: [1]}": false, "{force: [0, 0, 1]}": false,
+	})
+	decoder := transport.NewJointDecoder([]string{"a"})
+	checkAgreement(t, "joints", func(text []byte) error { _, err := decoder.Decode(text); return err }, map[string]bool{
+		"{op: publish, msg: {header: {stamp: {sec: 1}}, name: [a, b], position: [1, null], velocity: [], effort: []}}": true,
+		"{name: [a]}": false, "{name: [1], position: [1]}": false,
+	})
+}
+
+func TestMessagesOfAHandInEveryStatus(t *testing.T) {
+	for _, status := range transport.Statuses()[1:] {
+		command := transport.Command{Status: status, Grasp: quad().Setup.Grasp, Hand: transport.HandCommand{Valid: true, Servo: true}}
+		encoder := transport.NewEncoder("run", time.Second)
+		if err := validateClosed("forces.schema.json", string(encoder.AppendForces(nil, &command))); err != nil {
+			t.Error(err)
+		}
+		if err := validateClosed("torques.schema.json", string(encoder.AppendTorques(nil))); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
 func TestForcesOfEveryExampleInEveryStatus(t *testing.T) {
 	seen := map[transport.Status]bool{}
 	for _, path := range configFiles() {
@@ -156,7 +226,7 @@ func TestForcesOfEveryExampleInEveryStatus(t *testing.T) {
 			age      time.Duration
 			maxSteps int
 		}{{-1, 0, 0}, {-1e4, 0, 0}, {-1, time.Hour, 0}, {-5, 0, 1}} {
-			cfg.Solver.MaxSteps = c.maxSteps
+			cfg.Solver.MaxSteps, cfg.Setup.Sensor.Range = c.maxSteps, [6]float64{}
 			receiver := must(control.NewReceiver(cfg))
 			var reading transport.Wrench
 			reading.Force.Z = c.load
@@ -176,19 +246,19 @@ func TestForcesOfEveryExampleInEveryStatus(t *testing.T) {
 			}
 		}
 	}
-	if len(seen) != int(transport.NumStatuses)-1 {
+	if !seen[transport.OK] || !seen[transport.Saturated] || !seen[transport.Unconverged] || !seen[transport.Stale] {
 		t.Errorf("got only the statuses %v", seen)
 	}
 }
 
 func TestMessagesInTheManual(t *testing.T) {
 	names := []string{"wrench", "forces", "contacts", "wrench", "tare", "solve-request", "joints", "hold", "move", "torques"}
-	blocks := regexp.MustCompile("(?s)```json(.*?)```").FindAllSubmatch(must(os.ReadFile("../docs/messages.md")), -1)
+	blocks := codeBlocks("messages.md", "json")
 	if len(blocks) != len(names) {
 		t.Fatalf("got %d messages, want %v", len(blocks), names)
 	}
 	for i, name := range names {
-		if err := validateClosed(name+".schema.json", string(blocks[i][1])); err != nil {
+		if err := validateClosed(name+".schema.json", blocks[i]); err != nil {
 			t.Error(err)
 		}
 	}
