@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -33,6 +32,9 @@ var patience = 5 * time.Second
 // There is one wrench for each of the daemon's ticks, up to 1000 a second. The motion waits for
 // the answer to each, which it knows by wrench_seq, so a missed tick costs time and no sample.
 func (s Simulation) Live(ctx context.Context, conn *nats.Conn, cfg *config.Config) (*Summary, error) {
+	if err := checkSetup(cfg); err != nil {
+		return nil, err
+	}
 	if err := s.Circle.validate(); err != nil {
 		return nil, err
 	}
@@ -87,7 +89,8 @@ type remote struct {
 // join has the daemon answer a first wrench, and returns its rate.
 func (d *remote) join(ctx context.Context, first transport.Wrench) (rateHz float64, err error) {
 	// The daemon may still be answering an earlier sender, whose numbers must not pass for ours.
-	d.seq = 1<<48 + rand.Uint64N(1<<48)
+	// Taking them from the clock also puts them after an earlier simulation's, for sensor.ordered.
+	d.seq = uint64(time.Now().UnixMilli()) << 12
 	d.firstSeq = d.seq + 1
 
 	statuses, err := d.conn.SubscribeSync(d.subjects.Status)
@@ -112,13 +115,13 @@ func (d *remote) leave() { _ = d.forces.Unsubscribe() }
 
 // ask publishes a wrench, again if it seems lost, until latest is its answer.
 func (d *remote) ask(ctx context.Context, wrench transport.Wrench) error {
-	d.seq++
-	wrench.Seq = d.seq
-	message := wrench.Append(nil)
+	asked := d.seq + 1
 	var sent time.Time
 	for start := time.Now(); time.Since(start) < patience; {
 		if time.Since(sent) >= resendAfter {
-			if err := d.conn.Publish(d.subjects.Wrench, message); err != nil {
+			d.seq++ // sensor.ordered would refuse the same again
+			wrench.Seq = d.seq
+			if err := d.conn.Publish(d.subjects.Wrench, wrench.Append(nil)); err != nil {
 				return d.explain(err)
 			}
 			sent = time.Now()
@@ -126,7 +129,7 @@ func (d *remote) ask(ctx context.Context, wrench transport.Wrench) error {
 		if err := d.receive(ctx, resendAfter); err != nil && !errors.Is(err, nats.ErrTimeout) {
 			return d.explain(err)
 		}
-		if d.latest.WrenchSeq == d.seq {
+		if d.answered && d.latest.WrenchSeq >= asked {
 			return nil
 		}
 	}

@@ -14,6 +14,9 @@ import (
 // Offline runs the daemon's tick on one wrench for each period of cfg's rate, at full speed.
 // It is deterministic.
 func (s Simulation) Offline(ctx context.Context, cfg *config.Config) (*Summary, error) {
+	if err := checkSetup(cfg); err != nil {
+		return nil, err
+	}
 	controller, err := control.New(cfg)
 	if err != nil {
 		return nil, err
@@ -30,11 +33,7 @@ func (s Simulation) Offline(ctx context.Context, cfg *config.Config) (*Summary, 
 			return fmt.Errorf("the wrench at %g s is refused: %w", dst.Time, err)
 		}
 		controller.Tick(&command, receiver.Input(uint64(k), now))
-		dst.Status, dst.ResidualNorm = command.Status, command.ResidualNorm
-		dst.Fingers = make([]Finger, command.Grasp.Len())
-		for i := range dst.Fingers {
-			dst.Fingers[i] = Finger{command.Grasp.Contact(i).Name, command.Fingers[i]}
-		}
+		dst.Status, dst.ResidualNorm, dst.Fingers = command.Status, command.ResidualNorm, named(command.Grasp, command.Fingers[:])
 		return nil
 	})
 }

@@ -86,7 +86,7 @@ func TestOfflineRepeatsExactly(t *testing.T) {
 }
 
 func TestNetworkAgreesWithTheTickOnEveryKindOfLimit(t *testing.T) {
-	cfg := parse(t, `
+	networkAgrees(t, `
 rate_hz: 20
 grasp:
   friction_margin: 0.2
@@ -96,6 +96,21 @@ grasp:
     - {name: weak, position: [0.03, 0.03, 0], normal: [0, -1, 0], friction: 0.8, jacobian: [[0], [0], [0.1]], torque_limits: [0.02]}
     - {name: capped, position: [-0.02, 0.03, 0], normal: [0, -1, 0], friction: 0.8, max_normal: 0.6}
     - {name: palm, position: [0, 0, -0.03], normal: [0, 0, 1], model: frictionless}`)
+	networkAgrees(t, `
+rate_hz: 20
+grasp:
+  torque_weight: 0.1
+  joints: [{name: shared, min_torque: -0.01, max_torque: 0.04}, {name: twist, min_torque: 0, max_torque: 0.0005}, {name: idle, min_torque: 0, max_torque: 0}]
+  contacts:
+    - {name: soft, position: [0.01, -0.03, 0], normal: [0, 1, 0], friction: 0.8, model: soft, torsion_radius: 0.01, normal_reserve: 0.5,
+       joints: [twist], jacobian: [[0], [0], [0], [0], [-1], [0]]}
+    - {name: a, position: [0.03, 0.03, 0], normal: [0, -1, 0], friction: 0.8, effort_weight: 3, normal_reserve: 0.2, joints: [shared], jacobian: [[0], [0], [0.1]]}
+    - {name: b, position: [-0.02, 0.03, 0], normal: [0, -1, 0], friction: 0.8, joints: [shared], jacobian: [[0], [0], [0.05]]}
+    - {name: palm, position: [0, 0, -0.03], normal: [0, 0, 1], model: frictionless, effort_weight: 20}`)
+}
+
+func networkAgrees(t *testing.T, text string) {
+	cfg := parse(t, text)
 	var want []Sample
 	s := paperLap
 	s.Observe = func(sample Sample) error { want = append(want, sample); return nil }

@@ -78,3 +78,12 @@ func sense(setup *config.Setup, load grasp.Wrench, seq uint64) transport.Wrench 
 	raw := control.Sense(setup, load)
 	return transport.Wrench{Force: raw.Force, Torque: raw.Torque, HasTorque: true, Seq: seq}
 }
+
+// checkSetup refuses a setup that the circle cannot load.
+func checkSetup(cfg *config.Config) error {
+	if cfg.Setup.Hand == nil {
+		return nil
+	}
+	return &config.Error{Key: "hand", Problem: "the simulation sends wrenches, and a hand needs joint states and a hold: " +
+		"try it with graspd replay, or in the MuJoCo example"}
+}

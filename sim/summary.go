@@ -26,6 +26,15 @@ type Finger struct {
 	grasp.Finger
 }
 
+// named returns a copy of g's fingers, with their names.
+func named(g *grasp.Grasp, fingers []grasp.Finger) []Finger {
+	all := make([]Finger, g.Len())
+	for i := range all {
+		all[i] = Finger{g.Contact(i).Name, fingers[i]}
+	}
+	return all
+}
+
 // NetForce returns the size of the sum of the fingers' forces, in N.
 func (s Sample) NetForce() float64 {
 	var sum r3.Vec
@@ -36,6 +45,7 @@ func (s Sample) NetForce() float64 {
 }
 
 // Effort returns |f|, the length of all the fingers' forces taken as one vector, in N.
+// It counts neither torsion nor a contact's EffortWeight.
 func (s Sample) Effort() float64 {
 	var sum float64
 	for _, f := range s.Fingers {

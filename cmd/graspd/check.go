@@ -14,7 +14,8 @@ func newCheckCommand() *cobra.Command {
 		Long: `Validate a configuration before powering a hand. It gives the rank of G, whether there is
 force closure, the greatest load along each axis with the limits that bind there, and
 warnings for likely mistakes. Loads are on the object, in its frame, with torques about its
-origin; they include its weight. Warnings leave the exit code 0.`,
+origin; they include its weight. For a hand from a URDF, whose contacts have no place until
+a hold, it lists the joints and the fingertips instead. Warnings leave the exit code 0.`,
 		Example: "  graspd check --config hand.yaml",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {

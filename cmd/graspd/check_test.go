@@ -10,8 +10,30 @@ import (
 	"github.com/graspd/graspd/internal/cli/check"
 )
 
+// initialConfig returns the path of a file that graspd init has written.
+func initialConfig(t *testing.T, flags ...string) string {
+	path := filepath.Join(t.TempDir(), "hand.yaml")
+	if got := invoke(t, "", append([]string{"init", path}, flags...)...); got.code != 0 || got.stdout != "" {
+		t.Fatalf("got %+v", got)
+	}
+	return path
+}
+
+func TestCheckPassesAHandThatInitWrote(t *testing.T) {
+	got := invoke(t, "", "check", "--config", initialConfig(t, "--urdf", "../../examples/hands/quad.urdf"))
+	if got.code != 0 || !strings.Contains(got.stdout, "thumb_tip") || !strings.Contains(got.stdout, "No warnings") {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestCheckSaysWhenNoGraspIsConfigured(t *testing.T) {
+	if got := invoke(t, "", "check", "--config", replayInput(t, "empty.yaml", "")); got.code != 0 || !strings.Contains(got.stdout, "no contacts are configured") {
+		t.Errorf("got %+v", got)
+	}
+}
+
 func TestCheckPassesTheExampleHands(t *testing.T) {
-	for _, path := range []string{"init.yaml", "../../examples/pinch.yaml", "../../examples/hand.yaml"} {
+	for _, path := range []string{initialConfig(t), "../../examples/pinch.yaml", "../../examples/hand.yaml"} {
 		got := invoke(t, "", "check", "--json", "--config", path)
 		var report check.Report
 		if err := json.Unmarshal([]byte(got.stdout), &report); err != nil || got.code != 0 {

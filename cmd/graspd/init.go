@@ -1,50 +1,35 @@
 package main
 
 import (
-	_ "embed"
 	"errors"
-	"fmt"
-	"io/fs"
-	"os"
 
 	"github.com/spf13/cobra"
+
+	initcmd "github.com/graspd/graspd/internal/cli/init"
 )
 
-//go:embed init.yaml
-var startingConfig []byte
-
 func newInitCommand() *cobra.Command {
-	return &cobra.Command{
-		Use:     "init [FILE]",
-		Short:   "Write a commented configuration to start from",
-		Long:    "Write a commented configuration to start from, to a new FILE or else to stdout.",
-		Example: "  graspd init hand.yaml",
+	var job initcmd.Job
+	cmd := &cobra.Command{
+		Use:   "init [FILE]",
+		Short: "Write a commented configuration to start from",
+		Long: `Write a commented configuration to start from, to a new FILE or else to stdout.
+
+With --urdf it is for that hand: it finds the palm and the fingertips, and sets low torque limits
+where the file's efforts are missing or look like placeholders.`,
+		Example: "  graspd init hand.yaml\n  graspd init --urdf allegro.urdf allegro.yaml",
 		Args:    cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if len(args) == 0 || args[0] == "-" {
-				_, err := cmd.OutOrStdout().Write(startingConfig)
-				return err
+			if flags := cmd.Flags(); job.URDF == "" && (flags.Changed("urdf") || flags.Changed("palm")) {
+				return usageError{errors.New("--urdf: want a file's path, got nothing")}
 			}
-			if err := writeNew(args[0], startingConfig); err != nil {
-				return err
+			if len(args) == 1 && args[0] != "-" {
+				job.Path = args[0]
 			}
-			fmt.Fprintf(cmd.ErrOrStderr(), "Wrote %s. Put in your own contacts, then run: graspd check --config %[1]s\n", args[0])
-			return nil
+			return job.Run(cmd.OutOrStdout(), cmd.ErrOrStderr())
 		},
 	}
-}
-
-// writeNew writes a file that does not exist yet.
-func writeNew(path string, content []byte) error {
-	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
-	if errors.Is(err, fs.ErrExist) {
-		return fmt.Errorf("%s exists already, and is left as it is: choose another name", path)
-	} else if err != nil {
-		return err
-	}
-	_, err = file.Write(content)
-	if err = errors.Join(err, file.Close()); err != nil {
-		_ = os.Remove(path)
-	}
-	return err
+	cmd.Flags().StringVar(&job.URDF, "urdf", "", "write it for the hand in the URDF `FILE`")
+	cmd.Flags().StringVar(&job.Palm, "palm", "", "the `LINK` that the fingers start from (default: found from the URDF)")
+	return cmd
 }

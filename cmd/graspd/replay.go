@@ -18,16 +18,22 @@ func newReplayCommand() *cobra.Command {
 	var job replay.Job
 	cmd := &cobra.Command{
 		Use:   "replay FILE",
-		Short: "Print the forces for each wrench in a sensor's log, or repeat a recorded run",
-		Long: `Print a forces message for each wrench in FILE, and then a summary. FILE may be - for stdin.
+		Short: "Print the forces for each reading in a log or a bag, or repeat a recorded run",
+		Long: `Print a forces message for each wrench in FILE, and then a summary with what the log shows of
+its sensor. FILE may be - for stdin, and each answer is then written at once.
 
 FILE is a force and torque log (CSV, JSON Lines, or the output of rostopic echo or ros2 topic echo),
-whose layout and units are found from its content. Or it is a recording made by graspd run --record,
-which is repeated under its own settings, and checked, unless a flag gives others.
+whose layout and units are found from its content, or a ROS 1 or ROS 2 bag. If the configuration
+has a hand, it has joint states and requests, and each joint state during a hold gets an answer.
 
-Only the flag --nats makes it send the wrenches to a running daemon instead, and so move any hand
+Or FILE is a recording made by graspd run --record, which is repeated under its own settings, and
+checked, unless a flag gives others.
+
+Only the flag --nats makes it send the log to a running daemon instead, and so move any hand
 that follows that daemon.`,
 		Example: `  graspd replay --config hand.yaml --plot forces.png ft.csv > forces.jsonl
+  graspd replay --sensor /ft/wrench --from 10 --to 25 rosbag2_folder > forces.jsonl
+  graspd replay --config allegro.yaml --hold hold.json joints.mcap > forces.jsonl
   graspd replay run.jsonl > /dev/null
   graspd replay --nats nats://127.0.0.1:4222 ft.csv`,
 		Args: func(_ *cobra.Command, args []string) error {
@@ -41,7 +47,7 @@ that follows that daemon.`,
 	bindConfigFlags(cmd, "network", "max-steps", "rate", "nats", "prefix")
 	flags := cmd.Flags()
 	flags.Lookup("rate").Usage = "rows a second, in `HZ`, of a log that has no time (default 1000)"
-	flags.Lookup("nats").Usage = "play the wrenches, at their own pace, to the daemon on the NATS server at `URL`"
+	flags.Lookup("nats").Usage = "play the log, at its own pace, to the daemon on the NATS server at `URL`"
 	flags.StringVar(&job.CSV, "csv", "", "also write the forces as a table in `FILE`")
 	flags.StringVar(&job.Plot, "plot", "", "draw the forces in `FILE`, a .png or .svg")
 	bindLogFlags(cmd, &job)
@@ -64,6 +70,9 @@ func prepareReplay(cmd *cobra.Command, job *replay.Job, path string) (closeInput
 		return nil, usageError{err}
 	}
 	job.Alter = alteration(job.Config, sources.Flags)
+	if _, given := sources.Flags["rate"]; given {
+		job.Log.Rate = job.Config.RateHz
+	}
 	job.Name, job.Input, job.Stdout, job.Stderr = "stdin", cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr()
 	if path == "-" {
 		return func() {}, nil

@@ -2,9 +2,11 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"encoding/csv"
 	"encoding/json"
+	"fmt"
 	"io"
 	"math"
 	"os"
@@ -17,6 +19,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats.go"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/internal/daemon"
@@ -202,4 +205,124 @@ func TestReplayPlaysIntoADaemonOnlyByFlagAndNoFasterThanTheLog(t *testing.T) {
 	}
 	invoke(t, "0,0,-1\n", "replay", "--nats", d.URL(), "--prefix", "right", "-").expectReplay(t, 0, 0, `is a daemon running with the prefix "right"?`)
 	invoke(t, log, "replay", "--nats", d.URL(), "--network", "cp", "-").expectReplay(t, exitUsage, 0, "--network")
+}
+
+const tripod = `
+grasp:
+  joints: [{name: knuckle, min_torque: -1, max_torque: 0.5}]
+  contacts:
+    - {name: thumb, position: [0, -0.03, 0], normal: [0, 1, 0], friction: 0.6, joints: [knuckle], jacobian: [[0], [0], [0.1]]}
+    - {name: index, position: [0.02, 0.03, 0], normal: [0, -1, 0], friction: 0.6}
+    - {name: middle, position: [-0.02, 0.03, 0], normal: [0, -1, 0], friction: 0.6}
+`
+
+// column returns a CSV file's column, by its name.
+func column(t *testing.T, path, name string) (numbers []float64) {
+	t.Helper()
+	text, _ := os.ReadFile(path)
+	rows, err := csv.NewReader(strings.NewReader(string(text))).ReadAll()
+	if err != nil || len(rows) == 0 || !slices.Contains(rows[0], name) {
+		t.Fatalf("no column %s: %v", name, err)
+	}
+	for _, row := range rows[1:] {
+		x, _ := strconv.ParseFloat(row[slices.Index(rows[0], name)], 64)
+		numbers = append(numbers, x)
+	}
+	return numbers
+}
+
+func TestReplayFollowsContactsAndRequestsAndGivesNamedJoints(t *testing.T) {
+	table := filepath.Join(t.TempDir(), "out.csv")
+	got := invoke(t, `{"force": [0, 0, -2]}
+{"force": [0, 0, -2], "contacts": [{"name": "thumb", "jacobian": [[0], [0], [0.2]]}]}
+{"force": [0, 0, -9], "contacts": [{"name": "toe", "friction": 1}]}
+{"tare": {"bias": [0, 0, -1, 0, 0, 0]}}
+{"hold": {}}
+{"force": [0, 0, -2]}
+`, "replay", "--config", replayInput(t, "c.yaml", tripod), "--csv", table, "-")
+	got.expectReplay(t, 0, 3, "skipped line 3", "toe", "skipped line 5: hold", "3 rows, 1 request, 2 skipped", "knuckle came nearest to a limit: 0.2 of 0.5, at 0.001 s (line 2)")
+	want := []float64{0.1, 0.2, 0.1}
+	for i, forces := range got.replayed(t) {
+		if math.Abs(forces.Joints.Effort[0]-want[i]) > 1e-7 {
+			t.Errorf("message %d: got %+v, want %v", i, forces.Joints, want[i])
+		}
+	}
+	for _, name := range []string{"torque_knuckle", "joint1_thumb"} {
+		if got := column(t, table, name); !floats.EqualApprox(got, want, 1e-7) {
+			t.Errorf("%s is %v, want %v", name, got, want)
+		}
+	}
+}
+
+func TestReplayGuardsTheReadingsAndReportsWhatTheyWere(t *testing.T) {
+	log := "t,fx,fy,fz\n"
+	for i := range 40 {
+		log += fmt.Sprintf("%g,0,0,%d\n", float64(i)/500, cmp.Or(map[int]int{10: -81, 20: -32768}[i], -2))
+	}
+	got := invoke(t, log, "replay", "--config", replayInput(t, "c.yaml", tripod+"sensor: {median: 3, range: [99, 99, 99, 9, 9, 9]}"), "-")
+	got.expectReplay(t, 0, 39, "skipped line 22", "rate       500 Hz", "spikes     2, the largest -32766 N on fz at line 22")
+	for _, forces := range got.replayed(t) {
+		if math.Abs(lift(forces)-2) > 1e-7 {
+			t.Errorf("%v N at %v s", lift(forces), *forces.Time)
+		}
+	}
+}
+
+const (
+	quadConfig = "../../examples/hands/quad.yaml"
+	quadHold   = `{"hold": {"mass": 0.2, "normals": {"index": [1, 0, 0], "middle": [1, 0, 0], "ring": [1, 0, 0], "thumb": [-1, 0, 0]}}}` + "\n"
+)
+
+// quadStates returns a line for each 10 ms from the first on, with the fingers closed on an object.
+func quadStates(t *testing.T, first, count int) (lines string) {
+	cfg, err := config.Load(config.Sources{File: quadConfig, Getenv: os.Getenv})
+	if err != nil {
+		t.Fatal(err)
+	}
+	state := transport.JointState{Name: cfg.Setup.Hand.JointNames(), Position: slices.Repeat([]float64{0, -0.5, 0.8, 0.8}, 4), HasTime: true}
+	for k := first; k < first+count; k++ {
+		state.Time = float64(k) / 100
+		lines += string(state.Append(nil)) + "\n"
+	}
+	return lines
+}
+
+func TestReplayAnswersAHandOnlyWhileItHolds(t *testing.T) {
+	table, picture := filepath.Join(t.TempDir(), "out.csv"), filepath.Join(t.TempDir(), "out.svg")
+	log := quadStates(t, 0, 5) + quadHold + quadStates(t, 5, 100) + `{"force": [0, 0, -1]}` + "\n" + quadStates(t, 105, 1) + `{"release": {}}` + "\n" + quadStates(t, 106, 100)
+	got := invoke(t, log, "replay", "--config", quadConfig, "--csv", table, "--plot", picture, "-")
+	all := got.replayed(t)
+	if got.code != 0 || len(all) < 102 || len(all) > 150 {
+		t.Fatalf("%d messages: %s", len(all), got.stderr)
+	}
+	if weight := 0.2 * 9.80665; *all[0].Time != 0.05 || math.Abs(lift(all[99])-weight) > 1e-6 || math.Abs(lift(all[100])-weight-1) > 1e-6 || len(all[99].Joints.Effort) != 16 {
+		t.Errorf("got %+v, then %+v", all[99], all[100])
+	}
+	if z := column(t, table, "object_z"); len(z) != len(all) || z[99] != all[99].Object.Position[2] {
+		t.Errorf("got %v", z)
+	}
+	invoke(t, quadStates(t, 0, 5), "replay", "--config", quadConfig, "-").expectReplay(t, 0, 0, "nothing was held")
+	invoke(t, quadStates(t, 0, 5), "replay", "--config", quadConfig, "--plot", picture, "-").expectReplay(t, exitFailure, 0, "nothing was held")
+}
+
+func TestReplayRunsInStepWithASimulator(t *testing.T) {
+	stdin, feed := io.Pipe()
+	answers, stdout := io.Pipe()
+	code := make(chan int)
+	go func() {
+		code <- execute(t.Context(), []string{"replay", "--config", quadConfig, "-"}, stdin, stdout, io.Discard)
+	}()
+	lines := bufio.NewScanner(answers)
+	for k, before := range []string{quadStates(t, 0, 1) + quadHold, "", `{"move": {"position": [0, 0, 0.01]}}` + "\n", `{"contacts": [{"name": "ring", "enabled": false}]}` + "\n"} {
+		if _, err := io.WriteString(feed, before+quadStates(t, k+1, 1)); err != nil || !lines.Scan() {
+			t.Fatal(err)
+		}
+		if want := fmt.Sprintf(`"time":0.0%d,`, k+1); !strings.Contains(lines.Text(), want) {
+			t.Errorf("want %s in %s", want, lines.Text())
+		}
+	}
+	feed.Close()
+	if got := <-code; got != 0 {
+		t.Errorf("exit code %d", got)
+	}
 }

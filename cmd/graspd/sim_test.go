@@ -60,7 +60,7 @@ func TestSimDrivesARunningDaemonOnlyByFlag(t *testing.T) {
 }
 
 func TestSimCarriesTheLoadWithEveryExample(t *testing.T) {
-	for _, path := range []string{"init.yaml", "../../examples/pinch.yaml", "../../examples/hand.yaml"} {
+	for _, path := range []string{initialConfig(t), "../../examples/pinch.yaml", "../../examples/hand.yaml"} {
 		got := invoke(t, "", "sim", "--offline", "--config", path)
 		if !strings.Contains(got.stdout, "1.7696 N at θ = 180.0°") || !strings.Contains(got.stdout, ": 1000 ok.") {
 			t.Errorf("%s: got %+v", path, got)
@@ -96,6 +96,9 @@ func TestSimRefusesBadFlags(t *testing.T) {
 		"is also":       {"--csv", same, "--plot", same},
 		"add --offline": {"--network", "fb"},
 		"fb or nr":      {"--offline", "--network", "qp"},
+		"joint states":  {"--config", quadConfig},
+		"--http":        {"--http", "127.0.0.1:0"},
+		"--view":        {"--view", "--offline", "--network", "fb"},
 		"offline":       {"--offline", "--nats", ""},
 		"want a URL":    {"--nats", ""},
 		"graspd run":    {"--nats", "", "--rate", "10"},

@@ -15,8 +15,9 @@ func newWatchCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "watch",
 		Short: "Show a running daemon's status, rate and finger forces",
-		Long: `Show a running daemon's status and rate, and each finger's force and friction use, until
-interrupted. On a terminal the view is redrawn; in a pipe each refresh is one plain line.
+		Long: `Show a running daemon's status and rate, each finger's force and friction use, the joints' torques,
+the bias and any warnings, until interrupted.
+On a terminal the view is redrawn; in a pipe each refresh is one plain line.
 It only listens. The daemon's own --config tells it where to, and how to log in.`,
 		Example: `  graspd watch
   graspd watch --nats nats://broker:4222 --prefix cell1.left | grep saturated`,

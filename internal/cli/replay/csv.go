@@ -36,6 +36,9 @@ func (t *table) add(s *step) error {
 	for i := range s.Grasp.Len() {
 		t.addFinger(s, i)
 	}
+	for k, joint := range s.Grasp.Options().Joints {
+		t.Number("torque", joint.Name, s.Efforts[k])
+	}
 	if h := &s.Hand; h.Valid {
 		p, q := h.Position, h.Orientation
 		for k, x := range [7]float64{p.X, p.Y, p.Z, q.Imag, q.Jmag, q.Kmag, q.Real} {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/graspd/graspd/config"
@@ -17,6 +18,9 @@ import (
 var requests = map[entry.Kind]control.Request{
 	entry.Contacts: control.Contacts, entry.Tare: control.Tare, entry.Hold: control.Hold, entry.Move: control.Move, entry.Release: control.Release,
 }
+
+// warningPeriod is how many readings pass between looks at the receiver's warnings.
+const warningPeriod = 100
 
 // logPlayer gives a log's entries to the daemon's receiver. Each wrench, or for a hand each
 // joint state, then gets one tick at its own time.
@@ -33,6 +37,7 @@ type logPlayer struct {
 	timeline          timeline
 	now               time.Duration // when the entry arrived
 	readings, between uint64        // taken: of the ticked kind, and of the others
+	warned            []string      // kinds
 }
 
 func newLogPlayer(in *logs.Input, opts logs.Options, cfg *config.Config) (p *logPlayer, err error) {
@@ -40,6 +45,9 @@ func newLogPlayer(in *logs.Input, opts logs.Options, cfg *config.Config) (p *log
 	own := &cfg.Setup.Sensor
 	opts.Frame, opts.Scaled = own.Frame, own.Scale != config.Default().Setup.Sensor.Scale
 	opts.TimeMatters = opts.TimeMatters || own.LowpassHz > 0
+	if m := cfg.Setup.Hand; m != nil {
+		p.ticked, opts.Joints, opts.TimeMatters = entry.Joints, m.JointNames(), true
+	}
 	if p.reader, err = in.Open(opts); err != nil {
 		return nil, err
 	}
@@ -76,8 +84,21 @@ func (p *logPlayer) next() error {
 	if refusal != nil {
 		return e.Bad(refusal)
 	}
-	*taken++
+	if *taken++; e.Kind.IsRequest() || *taken%warningPeriod == 1 {
+		p.passOnWarnings()
+	}
 	return nil
+}
+
+// passOnWarnings gives, once for each kind, those that a daemon's status would have of the messages.
+func (p *logPlayer) passOnWarnings() {
+	for _, w := range p.receiver.Warnings(p.now) {
+		// A joint that is missing may yet come, and a hold says if it has not.
+		if w.Kind != "missing_joints" && !slices.Contains(p.warned, w.Kind) {
+			p.warned = append(p.warned, w.Kind)
+			p.warn(w.Message)
+		}
+	}
 }
 
 func (p *logPlayer) receive(now time.Duration) error {
@@ -85,7 +106,13 @@ func (p *logPlayer) receive(now time.Duration) error {
 	switch e.Kind {
 	case entry.Wrench:
 		return p.receiver.Wrench(now, &e.Wrench, e.Request)
+	case entry.Joints:
+		return p.receiver.Joints(now, e.Joints)
 	}
+	// The receiver refuses to move an object that the ticks have lost.
+	var state control.State
+	p.controller.Save(&state)
+	p.receiver.Observe(&state)
 	if _, err := p.receiver.Request(now, requests[e.Kind], e.Request); err != nil {
 		return fmt.Errorf("%v: %w", e.Kind, err)
 	}
@@ -127,6 +154,8 @@ func (p *logPlayer) message(m *message) error {
 		if m.data = e.Wrench.Append(m.data); e.Request != nil {
 			m.data = fmt.Appendf(m.data[:len(m.data)-1], `,"contacts":%s}`, e.Request)
 		}
+	case entry.Joints:
+		m.data = e.Joints.Append(m.data)
 	default:
 		m.data = append(m.data, e.Request...)
 	}
@@ -138,6 +167,7 @@ func (p *logPlayer) config() *config.Config { return p.cfg }
 func (*logPlayer) runID() string { return "" }
 
 func (p *logPlayer) conclude(w io.Writer) error {
+	p.passOnWarnings()
 	p.survey.Write(w)
 	return nil
 }

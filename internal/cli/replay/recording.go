@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -70,6 +71,9 @@ func (p *recordingPlayer) tick(s *step) error {
 }
 
 func (p *recordingPlayer) message(m *message) error {
+	if p.cfg.Setup.Hand != nil {
+		return errors.New("--nats: a recording of a hand cannot be played to a daemon: give it a log or a bag of the joint states")
+	}
 	for {
 		if err := p.next(); err != nil {
 			return err

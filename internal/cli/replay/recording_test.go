@@ -142,7 +142,7 @@ func TestVerdicts(t *testing.T) {
 	_, said, _ = play(t, text+text, nil)
 	expectSaid(t, said, "oldest first")
 	_, said, _ = play(t, strings.Replace(text, `{"tick":9,`, "\x00\x00", 1), nil)
-	expectSaid(t, said, "skipped line 12", "59 ticks, 1 skipped", "Not compared")
+	expectSaid(t, said, "skipped line 12", "59 ticks, 1 skipped", "The forces match")
 }
 
 func TestRecordingThatIsCutOpensUpToItsLastWholeLine(t *testing.T) {

@@ -89,6 +89,9 @@ func (j *Job) Run(ctx context.Context) error {
 
 // whyNoForces explains an input whose entries were taken, and gave no forces.
 func (s *session) whyNoForces() error {
+	if s.player.config().Setup.Hand == nil {
+		return errors.New("no usable row: there are requests, but no wrench")
+	}
 	return errNothingHeld
 }
 

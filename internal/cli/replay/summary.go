@@ -24,6 +24,7 @@ type summary struct {
 	first, last moment
 	status      transport.Status // of the last step
 	fingers     []fingerPeaks
+	joint       jointPeak
 	statuses    []spells // by status
 }
 
@@ -38,16 +39,36 @@ type peak struct {
 }
 
 // raise keeps the first of values that only rounding tells apart, such as a friction use at its limit.
-func (p *peak) raise(value float64, at moment) {
-	if value > p.value*(1+1e-9) {
+func (p *peak) raise(value float64, at moment) (raised bool) {
+	if raised = value > p.value*(1+1e-9); raised {
 		p.at = at
 	}
 	p.value = max(p.value, value)
+	return raised
 }
 
 type fingerPeaks struct {
 	name            string
 	force, friction peak
+}
+
+// jointPeak is where a named joint came nearest to a limit. Its value is the share of that limit.
+type jointPeak struct {
+	peak
+	name          string
+	torque, limit float64
+}
+
+func (p *jointPeak) add(s *step, now moment) {
+	for k, joint := range s.Grasp.Options().Joints {
+		torque, limit := s.Efforts[k], joint.MaxTorque
+		if torque < 0 {
+			limit = joint.MinTorque
+		}
+		if limit != 0 && p.raise(torque/limit, now) {
+			p.name, p.torque, p.limit = joint.Name, torque, limit
+		}
+	}
 }
 
 // spells is the stretches of time that were spent in one status.
@@ -69,6 +90,7 @@ func (m *summary) add(s *step) {
 		m.fingers[i].force.raise(r3.Norm(s.Fingers[i].Force), now)
 		m.fingers[i].friction.raise(s.Fingers[i].FrictionUse, now)
 	}
+	m.joint.add(s, now)
 	in := &m.statuses[s.Status]
 	if s.Status != m.status {
 		if in.count++; in.count <= listedSpells {
@@ -117,6 +139,9 @@ func (m *summary) write(w io.Writer) {
 	}
 	_ = table.Flush() // there is nowhere left to report that stderr has failed
 	fmt.Fprintln(w)
+	if j := &m.joint; j.name != "" {
+		fmt.Fprintf(w, "Joint %s came nearest to a limit: %.4g of %.4g, at %s.\n", j.name, j.torque, j.limit, when(j.at))
+	}
 
 	if in := &m.statuses[transport.Saturated]; in.steps == 0 {
 		fmt.Fprintln(w, "Never saturated.")

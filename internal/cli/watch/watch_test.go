@@ -60,6 +60,29 @@ thumb      0.000    -1.500     0.450      1.500  ████████···�
 	}
 }
 
+func TestViewOfAHand(t *testing.T) {
+	now := time.Now()
+	o := observer{prefix: "grasp", server: "here:1", viewed: now.Add(-time.Second)}
+	o.report = newest{[]byte(`{"status": "waiting", "joint_states": 5, "bias": [0, 0, 1.5, 0, 0.02, 0],
+		"warnings": [{"kind": "no_margin", "message": "friction_margin is 0, so fingers will work at the very edge of slipping; try 0.2"}]}`), now, 1}
+	if _, hint := o.view(now).state(); !strings.Contains(hint, "grasp.hold") {
+		t.Errorf("before a hold: %s", hint)
+	}
+	o.forces = newest{[]byte(`{"valid_for_us": 100000, "status": "lost", "joints_seq": 9, "object": {"position": [0, 0, 0.1]},
+		"joints": {"name": ["a", "b", "c", "d", "wrist", "no effort"], "effort": [0.1, -0.2, 0, 0, 1]}}`), now, 1}
+	v := o.view(now)
+	got := strings.Join(v.Screen(60, 24), "\n") + v.Line()
+	for _, want := range []string{
+		"grasp  LOST", "warnings: 1\n", "hold again", "bias 0.000 0.000 1.500 N  0.0000 0.0200 0.0000 N m", "joint state 9", "object at 0.0000 0.0000 0.1000 m",
+		"\na       0.100   b      -0.200   c       0.000\nd       0.000   wrist   1.000\n", "at the\n  very edge of slipping; try 0.2",
+		"status=lost", " b.torque=-0.200", " bias=0.0000,0.0000,1.5000,", ` warning="friction_margin is 0`,
+	} {
+		if !strings.Contains(got, want) {
+			t.Errorf("%q is missing from:\n%s", want, got)
+		}
+	}
+}
+
 func startBroker(t *testing.T, conf string) (*brokertest.Broker, config.NATS, context.Context) {
 	t.Helper()
 	b, err := brokertest.Start(conf)

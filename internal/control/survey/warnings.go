@@ -50,6 +50,8 @@ func Warnings(cfg *config.Config) ([]transport.Warning, error) {
 		"no contacts are configured, so this is the papers' example grasp, which is 2 m wide; write your own with graspd init")
 	if placed {
 		f.judgePlaces(s.Enabled)
+	} else if err := f.judgeHand(cfg.Setup.Hand, s.Grasp); err != nil {
+		return nil, err
 	}
 	f.judgeLimits(s.Enabled)
 	if len(s.Enabled) == 0 {

@@ -94,7 +94,7 @@ func (s *Survey) Findings() []Finding {
 	s.judgeUpTo(s.added)
 	var found []Finding
 	for _, f := range []Finding{
-		s.timing.rate(s.cfg), s.timing.gaps(s.cfg), s.timing.stamps.finding("stamps"), s.seqs.finding("seq"),
+		s.timing.rate(s.cfg), s.timing.gaps(s.cfg), s.timing.order(), s.seqs.finding("seq"),
 		s.noiseFinding(), s.spikes.finding(), s.railFinding(), s.poses.finding(&s.cfg.Setup.Sensor),
 	} {
 		if f.Seen != "" {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/internal/logs/entry"
+	"github.com/graspd/graspd/transport"
 )
 
 // order counts the stamps, or the seqs, that fail to advance.
@@ -80,10 +81,8 @@ type timing struct {
 }
 
 func (t *timing) add(e *entry.Entry) {
-	if w := &e.Wrench; w.HasStamp {
+	if w := &e.Wrench; w.HasStamp && w.Stamp != (transport.Stamp{}) { // ROS leaves an unset stamp at zero
 		t.stamps.add(time.Duration(w.Stamp.Time().UnixNano()), e.Place)
-	} else if e.HasTime {
-		t.stamps.add(e.Time, e.Place)
 	}
 	if !e.HasTime {
 		return
@@ -97,6 +96,16 @@ func (t *timing) add(e *entry.Entry) {
 		}
 	}
 	t.wentBack = step < 0
+}
+
+// order judges the sender's stamps, or without any the rows' times, which may be those stamps.
+func (t *timing) order() Finding {
+	if t.stamps.count > 0 {
+		return t.stamps.finding("stamps")
+	}
+	f := t.arrivals.finding("stamps")
+	f.Advice = append(f.Advice, "These are the rows' times: that holds if the messages carry them too")
+	return f
 }
 
 // regular totals the intervals that are no gap. Measuring from a high quantile, and not from the
