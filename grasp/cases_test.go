@@ -29,7 +29,10 @@ type referenceContact struct {
 	TorsionRadius    float64  `json:"torsion_radius"`
 	MinNormal        float64  `json:"min_normal"`
 	MaxNormal        *float64 `json:"max_normal"`
-	Jacobian         [3][]float64
+	NormalReserve    float64  `json:"normal_reserve"`
+	EffortWeight     float64  `json:"effort_weight"`
+	Jacobian         [6][]float64
+	Joints           []string
 	TorqueLimits     []float64 `json:"torque_limits"`
 }
 
@@ -49,7 +52,13 @@ type referenceCase struct {
 	Config struct {
 		Grasp struct {
 			FrictionMargin float64 `json:"friction_margin"`
+			TorqueWeight   float64 `json:"torque_weight"`
 			Contacts       []referenceContact
+			Joints         []struct {
+				Name      string
+				MinTorque float64 `json:"min_torque"`
+				MaxTorque float64 `json:"max_torque"`
+			}
 		}
 	}
 	Samples []referenceSample
@@ -60,6 +69,7 @@ func (c *referenceCase) grasp(tb testing.TB) *Grasp {
 	for _, given := range c.Config.Grasp.Contacts {
 		contact := NewContact(given.Name, given.Position.vec(), given.Normal.vec(), given.Friction)
 		contact.TorsionRadius, contact.MinNormal = given.TorsionRadius, given.MinNormal
+		contact.NormalReserve, contact.EffortWeight = given.NormalReserve, given.EffortWeight
 		if given.MaxNormal != nil {
 			contact.MaxNormal = *given.MaxNormal
 		}
@@ -69,13 +79,26 @@ func (c *referenceCase) grasp(tb testing.TB) *Grasp {
 				tb.Fatal(err)
 			}
 		}
-		for k, limit := range given.TorqueLimits {
-			column := triple{given.Jacobian[0][k], given.Jacobian[1][k], given.Jacobian[2][k]}
-			contact.Joints = append(contact.Joints, Joint{Jacobian: column.vec(), TorqueLimit: limit})
+		for k := range given.Jacobian[0] {
+			column := func(rows [][]float64) r3.Vec { return r3.Vec{X: rows[0][k], Y: rows[1][k], Z: rows[2][k]} }
+			joint := Joint{Jacobian: column(given.Jacobian[:3])}
+			if given.Jacobian[3] != nil {
+				joint.Angular = column(given.Jacobian[3:])
+			}
+			if given.Joints != nil {
+				joint.Name = given.Joints[k]
+			} else {
+				joint.TorqueLimit = given.TorqueLimits[k]
+			}
+			contact.Joints = append(contact.Joints, joint)
 		}
 		contacts = append(contacts, contact)
 	}
-	return mustNew(tb, contacts, c.Config.Grasp.FrictionMargin)
+	options := Options{FrictionMargin: c.Config.Grasp.FrictionMargin, TorqueWeight: c.Config.Grasp.TorqueWeight}
+	for _, joint := range c.Config.Grasp.Joints {
+		options.Joints = append(options.Joints, JointLimit(joint))
+	}
+	return mustNewWith(tb, contacts, options)
 }
 
 func readCases(tb testing.TB) []referenceCase {

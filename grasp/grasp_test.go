@@ -1,7 +1,6 @@
 package grasp
 
 import (
-	"errors"
 	"math"
 	"testing"
 
@@ -71,7 +70,7 @@ func TestNewNamesTheFieldThatItRefuses(t *testing.T) {
 		contacts := PaperContacts()
 		test.spoil(&contacts[1])
 		_, err := New(contacts, 0)
-		if refusal, ok := errors.AsType[*FieldError](err); !ok || refusal.Contact != 1 || refusal.Field != test.field {
+		if !isRefusal(err, 1, test.field) {
 			t.Errorf("%+v: got %v, want a refusal of %s", contacts[1], err, test.field)
 		}
 	}

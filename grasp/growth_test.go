@@ -28,23 +28,30 @@ func clusters(count int, strength float64) []Contact {
 	return contacts
 }
 
-// BenchmarkGrowth times a solve against the number of contacts, on the circle with noise.
-func BenchmarkGrowth(b *testing.B) {
+// noisyCircle returns a lap at 1 kHz, with noise, for an object of 3 cm radius.
+func noisyCircle() []Wrench {
 	r := newGenerator(1)
-	var wrenches [1000]Wrench
+	wrenches := make([]Wrench, 1000)
 	for tick := range wrenches {
 		wrenches[tick] = Wrench{r3.Add(onCircle(2*math.Pi*float64(tick)/1000).Force, r.vec(0.02)), r.vec(0.002 * 0.03)}
 	}
+	return wrenches
+}
+
+// BenchmarkGrowth times a solve against the number of contacts, on the circle with noise.
+func BenchmarkGrowth(b *testing.B) {
+	wrenches := noisyCircle()
 	for _, strength := range []float64{0, 0.23, 0.15} {
 		for _, count := range []int{4, 16, 64} {
 			b.Run(fmt.Sprintf("strength=%v/contacts=%d", strength, count), func(b *testing.B) {
 				g := mustNew(b, clusters(count, strength), 0)
 				solver, result := mustSolver(b, g, Settings{}), Result{Fingers: make([]Finger, count)}
-				var held, limited float64
+				var held, limited, steps float64
 				for _, w := range wrenches {
 					if result = solve(b, solver, w); result.Status == OK {
 						held++
 					}
+					steps += float64(result.Steps)
 					if atAJointLimit(g, result) {
 						limited++
 					}
@@ -52,6 +59,7 @@ func BenchmarkGrowth(b *testing.B) {
 				for tick := 0; b.Loop(); tick++ {
 					_ = solver.Solve(&result, wrenches[tick%len(wrenches)])
 				}
+				b.ReportMetric(steps/1000, "steps")
 				b.ReportMetric(held/10, "%ok")
 				b.ReportMetric(limited/10, "%joint-limited")
 			})

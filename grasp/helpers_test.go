@@ -16,7 +16,12 @@ func eachNetwork(t *testing.T, test func(*testing.T, Network)) {
 
 func mustNew(tb testing.TB, contacts []Contact, frictionMargin float64) *Grasp {
 	tb.Helper()
-	g, err := New(contacts, frictionMargin)
+	return mustNewWith(tb, contacts, Options{FrictionMargin: frictionMargin})
+}
+
+func mustNewWith(tb testing.TB, contacts []Contact, options Options) *Grasp {
+	tb.Helper()
+	g, err := NewWithOptions(contacts, options)
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -65,6 +70,9 @@ func audit(g *Grasp, w Wrench, r Result) string {
 	net, size := w, r3.Norm(w.Force)+r3.Norm(w.Torque)
 	for i, f := range r.Fingers {
 		c := g.Contact(i)
+		if g.problem.Relaxed() {
+			c.MinNormal, c.NormalReserve = 0, 0
+		}
 		if fault := auditFinger(c, g.FrictionMargin(), f); fault != "" {
 			return c.Name + ": " + fault
 		}
@@ -75,6 +83,30 @@ func audit(g *Grasp, w Wrench, r Result) string {
 	miss := r3.Norm(r3.Sub(net.Force, r.Residual.Force)) + r3.Norm(r3.Sub(net.Torque, r.Residual.Torque))
 	if !(miss <= 1e-12*size) {
 		return fmt.Sprintf("residual %v, but the forces leave %v", r.Residual, net)
+	}
+	return auditJoints(g, r)
+}
+
+func auditJoints(g *Grasp, r Result) string {
+	// Each joint's torque, and its size if nothing cancelled.
+	torques, sizes := map[string]float64{}, map[string]float64{}
+	for i, f := range r.Fingers {
+		c := g.Contact(i)
+		for k, joint := range c.Joints {
+			torque := r3.Dot(joint.Jacobian, f.Force) + f.Torsion*r3.Dot(joint.Angular, r3.Unit(c.Normal))
+			size := largestForce(r) * (r3.Norm(joint.Jacobian) + c.TorsionRadius*r3.Norm(joint.Angular))
+			if joint.Name == "" && !(math.Abs(torque) <= joint.TorqueLimit+1e-11*size) {
+				return fmt.Sprintf("%s: joint %d has torque %g, above %g", c.Name, k, torque, joint.TorqueLimit)
+			}
+			torques[joint.Name] += torque
+			sizes[joint.Name] += size
+		}
+	}
+	for i, joint := range g.Options().Joints {
+		reported := r.JointTorques[i]
+		if !(reported >= joint.MinTorque && reported <= joint.MaxTorque && math.Abs(reported-torques[joint.Name]) <= 1e-11*sizes[joint.Name]) {
+			return fmt.Sprintf("%+v has torque %g, reported as %g", joint, torques[joint.Name], reported)
+		}
 	}
 	return ""
 }
@@ -95,17 +127,12 @@ func auditFinger(c Contact, frictionMargin float64, f Finger) string {
 		return "torsion without a soft contact"
 	}
 	switch {
-	case !(shear <= c.Friction*(1-frictionMargin)*normal+slack):
+	case !(shear <= c.Friction*(1-frictionMargin)*(normal-c.NormalReserve)+slack):
 		return fmt.Sprintf("shear %g N at normal force %g N is outside the cone", shear, normal)
 	case !(normal >= c.MinNormal-slack && normal <= c.MaxNormal+slack):
 		return fmt.Sprintf("normal force %g N is outside its limits", normal)
 	case !(math.Abs(f.NormalForce-normal) <= slack && math.Abs(f.FrictionUse*c.Friction*normal-shear) <= slack*(1+c.Friction)):
 		return fmt.Sprintf("%+v misreports normal force %g N and shear %g N", f, normal, shear)
-	}
-	for k, joint := range c.Joints {
-		if torque := joint.Torque(f.Force); !(math.Abs(torque) <= joint.TorqueLimit+slack*r3.Norm(joint.Jacobian)) {
-			return fmt.Sprintf("joint %d has torque %g, above %g", k, torque, joint.TorqueLimit)
-		}
 	}
 	return ""
 }

@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -97,7 +98,9 @@ func TestChangingTheGraspGivesItsColdAnswer(t *testing.T) {
 				contacts := g.Contacts()
 				c := &contacts[r.IntN(len(contacts))]
 				c.Position, c.Disabled = r3.Add(c.Position, r.vec(0.002)), r.IntN(3) == 0
-				g = mustNew(t, contacts, g.FrictionMargin())
+				options := g.Options()
+				options.RelaxPreloads = true // The preloads may have needed that contact.
+				g = mustNewWith(t, contacts, options)
 			}
 			if r.IntN(2) == 0 {
 				w = r.wrench(w)
@@ -115,17 +118,25 @@ type similarity struct {
 	length, force float64
 }
 
-func (s similarity) contacts(g *Grasp) []Contact {
-	contacts := g.Contacts()
+func (s similarity) grasp(t *testing.T, g *Grasp) *Grasp {
+	contacts, options := g.Contacts(), g.Options()
+	options.Joints = slices.Clone(options.Joints)
+	for i := range options.Joints {
+		options.Joints[i].MinTorque *= s.length * s.force
+		options.Joints[i].MaxTorque *= s.length * s.force
+	}
 	for i := range contacts {
 		c := &contacts[i]
 		c.Position, c.Normal = r3.Add(r3.Scale(s.length, s.turn.Rotate(c.Position)), s.shift), s.turn.Rotate(c.Normal)
 		c.TorsionRadius, c.MinNormal, c.MaxNormal = s.length*c.TorsionRadius, s.force*c.MinNormal, s.force*c.MaxNormal
-		for k, joint := range c.Joints {
-			c.Joints[k] = Joint{Jacobian: r3.Scale(s.length, s.turn.Rotate(joint.Jacobian)), TorqueLimit: s.length * s.force * joint.TorqueLimit}
+		c.NormalReserve *= s.force
+		for k := range c.Joints {
+			joint := &c.Joints[k]
+			joint.Jacobian, joint.Angular = r3.Scale(s.length, s.turn.Rotate(joint.Jacobian)), s.turn.Rotate(joint.Angular)
+			joint.TorqueLimit *= s.length * s.force
 		}
 	}
-	return contacts
+	return mustNewWith(t, contacts, options)
 }
 
 func (s similarity) wrench(w Wrench) Wrench {
@@ -149,7 +160,7 @@ func TestAnswerFollowsTheProblem(t *testing.T) {
 			s.length = math.Pow(10, r.between(-3, 3))
 		}
 		s.shift = r.vec(s.length)
-		moved := mustSolver(t, mustNew(t, s.contacts(g), g.FrictionMargin()), Settings{Network: network})
+		moved := mustSolver(t, s.grasp(t, g), Settings{Network: network})
 		original := mustSolver(t, g, Settings{Network: network})
 		for range 6 {
 			w := Wrench{r.vec(2), r.vec(0.06)}

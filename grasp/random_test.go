@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 )
@@ -45,9 +46,50 @@ func (r generator) grasp() *Grasp {
 			c.Position = r3.Add(c.Position, origin)
 			contacts[i] = c
 		}
+		options := Options{FrictionMargin: []float64{0, 0.1, 0.25}[r.IntN(3)]}
+		if r.IntN(2) == 0 {
+			r.hand(contacts, &options)
+		}
 		// A drawn preload may contradict the drawn torque limits.
-		if g, err := New(contacts, []float64{0, 0.1, 0.25}[r.IntN(3)]); err == nil {
+		if g, err := NewWithOptions(contacts, options); err == nil {
 			return g
+		}
+	}
+}
+
+// hand puts the contacts on fingers with named joints, some of them tendons, and perhaps on a wrist.
+// It adds reserves and weights, and now and then preloads so large that they lean on the joints' limits.
+func (r generator) hand(contacts []Contact, options *Options) {
+	options.TorqueWeight = []float64{0, 0, 0.1, 3}[r.IntN(4)]
+	name := func(count int) []JointLimit {
+		for range count {
+			joint := JointLimit{fmt.Sprint("j", len(options.Joints)), -r.between(0.05, 0.4), r.between(0.05, 0.4)}
+			if r.IntN(16) == 0 {
+				joint.MinTorque = 0
+			}
+			options.Joints = append(options.Joints, joint)
+		}
+		return options.Joints[len(options.Joints)-count:]
+	}
+	wrist, leaning := name([]int{0, 0, 1, 3}[r.IntN(4)]), r.IntN(4) == 0
+	var finger []JointLimit
+	for i := range contacts {
+		if i == 0 || r.IntN(3) > 0 {
+			finger = name(1 + r.IntN(3))
+		}
+		c := &contacts[i]
+		c.Joints = nil
+		for _, joint := range slices.Concat(wrist, finger[:1+r.IntN(len(finger))]) {
+			c.Joints = append(c.Joints, Joint{Name: joint.Name, Jacobian: r.vec(0.05), Angular: r3.Unit(r.vec(1))})
+		}
+		if leaning && r.IntN(2) == 0 {
+			c.MinNormal = r.between(1, 3)
+		}
+		if c.Model != Frictionless && r.IntN(3) == 0 {
+			c.NormalReserve = r.between(0, 1)
+		}
+		if r.IntN(4) == 0 {
+			c.EffortWeight = math.Pow(10, r.between(-1, 1))
 		}
 	}
 }
