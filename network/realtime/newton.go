@@ -6,39 +6,42 @@ const (
 	// damping is the δ of (6). Where the system is singular, it keeps a step to 1/δ times the size
 	// of y; elsewhere it is too small to slow Newton's method.
 	damping = 0.003
+	// A step after which a projection fails is cut to retryShare, up to maxRetries times.
+	retryShare, maxRetries = 0.125, 3
 	// leastShift, on the system's diagonal, outweighs the round-off in its entries, which are at most 1.
 	leastShift = 5 * roundOff
 )
 
 // step takes one linearly implicit step (6), which moves y by at most longest.
 func (t *Tracker) step(longest float64) {
-	if !t.factored {
-		t.factorize()
+	t.steps++
+	if t.plainSteps++; t.plainSteps > maxPlainSteps && !t.lagging {
+		t.stepInValley(longest)
+		t.factored = false
+		return
 	}
 	if t.lagging {
+		t.circular.linearize(t)
+		t.factorize(0)
 		t.circular.direction(t)
 	} else {
+		if !t.factored {
+			t.linearize()
+			t.factorize(0)
+		}
 		t.system.solve(&t.direction, &t.residual)
 	}
-	length := 1.0
-	if length2 := t.direction.dot(&t.direction); length2 > longest*longest {
-		length = longest / math.Sqrt(length2)
-	}
 	before2 := t.residual2
-	t.advance(length)
+	t.advance(t.direction.shareWithin(longest))
 
 	// Keep the factors if one more step at the same rate would end the solve.
 	enough := tolerance * t.scale
 	t.factored = !t.lagging && t.path.epsilon == 0 && t.residual2*t.residual2 <= before2*enough*enough
 }
 
-// factorize sets t.system to the factors of the matrix of (6), or on the path to those of (13).
-func (t *Tracker) factorize() {
-	if t.lagging {
-		t.circular.linearize(t)
-	} else {
-		t.linearize()
-	}
+// factorize turns t.system from A P′ Aᵀ into the factors of the matrix of (6), or on the path
+// of that of (13), with extra on its diagonal.
+func (t *Tracker) factorize(extra float64) {
 	diagonal := roundOff
 	if t.path.epsilon == 0 {
 		// 1/h falls with the residual, so that convergence is quadratic.
@@ -48,7 +51,7 @@ func (t *Tracker) factorize() {
 	}
 	shift := t.problem.padding
 	for i := range shift {
-		shift[i] += diagonal
+		shift[i] += diagonal + extra
 	}
 	t.system.factorize(&shift)
 }
@@ -56,8 +59,13 @@ func (t *Tracker) factorize() {
 // advance moves by the given length along the step, unless that passes well beyond the least energy.
 func (t *Tracker) advance(length float64) {
 	start := t.probe(0)
-	noise := roundOff * (t.yNorm + t.scale) * (t.bNorm + t.scale)
+	noise := t.energyNoise()
 	t.move(length)
+	// A projection that did not converge tells nothing of the energy, and is easier nearer the start.
+	for retries := 0; t.shared.violation2 > 0 && retries < maxRetries; retries++ {
+		t.move(length * (retryShare - 1))
+		length *= retryShare
+	}
 	at := t.probe(length)
 	if start.accepts(at, noise) {
 		return
@@ -69,6 +77,11 @@ func (t *Tracker) advance(length float64) {
 			return
 		}
 	}
+}
+
+// energyNoise returns the energy's round-off.
+func (t *Tracker) energyNoise() float64 {
+	return roundOff * (t.yNorm + t.shared.norm + t.scale) * (t.bNorm + t.scale)
 }
 
 func (t *Tracker) probe(length float64) probe {

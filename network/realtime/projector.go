@@ -14,8 +14,9 @@ const (
 	// A projection takes at most baseIterations, and iterationsPerLimit for each limit that could
 	// bind, since limits join and leave the active set one at a time.
 	baseIterations, iterationsPerLimit = 40, 3
-	// stagnation is the multiple of its tolerance within which an error that has stopped falling is round-off.
-	stagnation = 30
+	// stagnation is the multiple of the usual round-off within which a gradient that has stopped
+	// halving is taken for round-off too.
+	stagnation = 10
 )
 
 // projector projects onto the sets of a group's blocks and, at once, onto the limits that they
@@ -34,6 +35,7 @@ type projector struct {
 	energy    float64
 	gap       float64 // Σ λ (bound - value), which is zero at the answer
 	xNorm     float64
+	distance  float64 // of z - x and λ: about the most that λ may have to move
 	magnitude float64 // of z and λ, on which round-off depends
 }
 
@@ -105,7 +107,7 @@ func (s *projector) project(p *Problem, g *group) (left2 float64) {
 	for iterations := baseIterations + iterationsPerLimit*min(g.end-g.start, maxActive); ; iterations-- {
 		gradient := s.chooseActive(p, g)
 		enough := sharedTolerance/2*s.xNorm + roundOff/4*s.magnitude
-		if gradient <= enough || gradient <= stagnation*enough && gradient > last/2 {
+		if gradient <= enough || gradient <= stagnation*roundOff*s.magnitude && gradient > last/2 {
 			return 0
 		}
 		// The dual function is bounded if any x is within the limits.
@@ -113,7 +115,7 @@ func (s *projector) project(p *Problem, g *group) (left2 float64) {
 			return gradient * gradient
 		}
 		last = gradient
-		s.factorize(p, damping*gradient/(s.magnitude+s.xNorm))
+		s.factorize(p, damping*gradient/(gradient+s.distance)+leastShift)
 		s.advance(p, g, s.direction())
 	}
 }
@@ -132,10 +134,12 @@ func (s *projector) evaluate(p *Problem, g *group) {
 			multipliers2 += multiplier * multiplier
 		}
 	}
-	var zx, x2, z2 float64
+	var zx, x2, z2, distance2 float64
 	for rest := g.blocks; rest != 0; rest &= rest - 1 {
 		i := rest.first()
 		x, z := p.sets[i].Project(s.x[i], &s.jacobians[i]), s.z[i]
+		away := z.AddScaled(-1, x)
+		distance2 += away.Dot(away)
 		s.x[i], zx, x2, z2 = x, zx+z.Dot(x), x2+x.Dot(x), z2+z.Dot(z)
 	}
 	s.gap = 0
@@ -145,6 +149,7 @@ func (s *projector) evaluate(p *Problem, g *group) {
 		}
 	}
 	s.energy, s.xNorm, s.magnitude = zx-x2/2+s.gap, math.Sqrt(x2), math.Sqrt(z2+multipliers2)
+	s.distance = math.Sqrt(distance2 + multipliers2)
 }
 
 // chooseActive lists the limits with a multiplier, and after them the one of the others that
@@ -183,7 +188,6 @@ func (s *projector) chooseActive(p *Problem, g *group) float64 {
 
 // factorize sets s.factor to the factors of C P′ Cᵀ + shift I, for the active rows of C.
 func (s *projector) factorize(p *Problem, shift float64) {
-	shift += leastShift
 	for i := range s.active {
 		row, limit := s.row(i), &p.shared[s.active[i].index]
 		clear(row)
@@ -203,7 +207,12 @@ func (s *projector) factorize(p *Problem, shift float64) {
 			row[j] *= s.row(j)[j]
 			pivot -= row[j] * entry
 		}
-		row[i] = 1 / max(pivot, shift) // The exact pivot is no less.
+		// The exact pivot is at least the shift. Without one, a limit that the others imply is left out.
+		if pivot = max(pivot, shift); shift > 0 || pivot > leastShift*row[i] {
+			row[i] = 1 / pivot
+		} else {
+			row[i] = 0
+		}
 	}
 }
 

@@ -128,7 +128,7 @@ func (t *Tracker) startPath() {
 	p.fromBasis.mulVec(&physical, &y)
 	p.fromBasis.mulVecT(&y, &physical)
 	t.path = path{epsilon: math.Sqrt(y.dot(&y)) / (t.yNorm + t.scale), end: endNorm}
-	t.factored = false
+	t.factored, t.plainSteps = false, 0
 	t.measure()
 }
 
@@ -165,12 +165,14 @@ func (t *Tracker) followPath(budget int) (steps int, converged bool) {
 	return steps, true
 }
 
-// growthLeft returns the factor by which y has yet to grow.
-func (t *Tracker) growthLeft() float64 { return t.path.end * t.scale / t.yNorm }
+// growthLeft returns the factor by which y has yet to grow. Multipliers that outgrow it count
+// in its place, since they bring as much round-off.
+func (t *Tracker) growthLeft() float64 { return t.path.end * t.scale / max(t.yNorm, t.shared.norm) }
 
 // tangent returns the derivative (13) of y along the path by log(1/ε), and the step back onto the path.
 func (t *Tracker) tangent() (tangent, correction Vec6) {
-	t.factorize()
+	t.linearize()
+	t.factorize(0)
 	term, _ := t.regularization()
 	t.system.solve(&tangent, &term)
 	t.system.solve(&correction, &t.residual)
@@ -180,6 +182,7 @@ func (t *Tracker) tangent() (tangent, correction Vec6) {
 // predictPath divides ε by up to growth. y follows it, taken to be linear in 1/ε.
 func (t *Tracker) predictPath(growth float64) {
 	tangent, correction := t.tangent()
+	t.steps, t.plainSteps = t.steps+1, 0
 	t.y.addScaled(1, &correction)
 	if !t.path.hasFirst {
 		t.path.first, t.path.hasFirst = t.y, true
@@ -189,7 +192,7 @@ func (t *Tracker) predictPath(growth float64) {
 		t.y, t.path.epsilon = origin, epsilon/growth
 		t.y.addScaled(growth-1, &tangent)
 		// Where a limit starts or stops binding, the path bends, and a long step leaves it.
-		if t.settle(); t.residual2 <= offPath*scale*scale || growth < retryGrowth {
+		if t.settle(); t.residual2 <= offPath*scale*scale && t.shared.violation2 == 0 || growth < retryGrowth {
 			return
 		}
 	}

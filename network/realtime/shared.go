@@ -77,7 +77,7 @@ func (t *Tracker) projectShared() {
 }
 
 // predict moves the multipliers to y along the last linearization, from its own y or from the
-// last one, whichever is nearer. One that would change its sign becomes zero.
+// last one, whichever is nearer and converged. One that would change its sign becomes zero.
 func (s *sharedState) predict(y *Vec6) {
 	fromBase, fromLast := *y, *y
 	fromBase.addScaled(-1, &s.baseY)
@@ -86,7 +86,7 @@ func (s *sharedState) predict(y *Vec6) {
 		return
 	}
 	multipliers, change := s.projector.multipliers[:s.count], &fromLast
-	if fromBase.dot(&fromBase) < fromLast.dot(&fromLast) {
+	if s.violation2 > 0 || fromBase.dot(&fromBase) < fromLast.dot(&fromLast) {
 		copy(multipliers, s.base)
 		change = &fromBase
 	}
@@ -146,24 +146,41 @@ func (s *sharedState) subtractResponse(p *Problem, z []cut.Vec, change *Vec6) {
 }
 
 // confine returns x, moved within the shared limits where it is not: by round-off, by the circular
-// network's lag, or because a projection did not converge. It reports whether that is the nearest
-// such point, and not the last resort of the least one.
-func (t *Tracker) confine() (x []cut.Vec, nearest bool) {
+// network's lag, or because a projection did not converge. It reports whether that move was within
+// the solve's tolerance, or else the shortest there is.
+func (t *Tracker) confine() (x []cut.Vec, exact bool) {
 	p, s := t.problem, &t.shared
-	x, nearest = s.output[:len(p.blocks)], true
+	x, exact = s.output[:len(p.blocks)], true
 	copy(x, t.x[:])
 	for i := range p.groups {
 		g := &p.groups[i]
 		if p.withinShared(g, x) || s.confiner.projectCold(p, g, x, x) {
 			continue
 		}
-		var distance2 float64
-		for rest := g.blocks; rest != 0; rest &= rest - 1 {
-			k := rest.first()
-			change := t.x[k].AddScaled(-1, p.least[k])
-			x[k], distance2 = p.least[k], distance2+change.Dot(change)
-		}
-		nearest = nearest && distance2 <= t.allowed*t.allowed
+		exact = p.retract(g, x) <= t.allowed && exact
 	}
-	return x, nearest
+	return x, exact
+}
+
+// retract moves x straight towards the least point until it is within g's shared limits,
+// and returns how far that was.
+func (p *Problem) retract(g *group, x []cut.Vec) float64 {
+	keep := 1.0
+	for k := g.start; k < g.end; k++ {
+		limit := &p.shared[k]
+		value, least := limit.value(x), limit.value(p.least)
+		if !(value >= limit.Lower && value <= limit.Upper) {
+			keep = min(keep, (limit.bound(value)-least)/(value-least))
+		}
+	}
+	var distance2 float64
+	var unused cut.Jacobian
+	for rest := g.blocks; rest != 0; rest &= rest - 1 {
+		i := rest.first()
+		away := x[i].AddScaled(-1, p.least[i])
+		if x[i], distance2 = p.least[i], distance2+away.Dot(away); keep > 0 {
+			x[i] = p.sets[i].Project(x[i].AddScaled(keep, away), &unused)
+		}
+	}
+	return (1 - max(0, keep)) * math.Sqrt(distance2)
 }

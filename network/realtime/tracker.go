@@ -9,14 +9,15 @@ import (
 const (
 	// tolerance is the residual at which a solve ends, as a share of the problem's scale: (7).
 	tolerance = 1e-9
+	// acceptableTolerance takes its place once a b has taken slowSteps, which happens only at the
+	// very edge of what the sets can give. x is then still the exact answer for a b that near.
+	acceptableTolerance = 5e-8
+	slowSteps           = 140
 	// roundOff is the share of y and b that rounding leaves in a residual: about ten rounding errors.
 	roundOff = 2e-15
 	// warmLimit is the largest |y|, as a multiple of the scale, that is worth starting from.
 	// The way back from a larger one is longer than the way from zero.
 	warmLimit = 1e4
-	// maxLaggingSteps is how long the circular network's x may lag behind y. It usually takes under
-	// ten steps. Near the edge of what the sets can give, the lag can hold y back for thousands.
-	maxLaggingSteps = 15
 	// tiny stands in for zero as a scale or a weight. Its square is still a normal number.
 	tiny = 1e-100
 )
@@ -30,10 +31,11 @@ type Tracker struct {
 
 	// circular is nil for the cone-projection network. While lagging, its x is a state of its own.
 	// Otherwise x is at its equilibrium P(Aᵀy), where the two networks are the same.
-	circular     *circularCone
-	scaled       bool // circular is prepared for the problem
-	lagging      bool
-	laggingSteps int // since b last changed
+	circular *circularCone
+	scaled   bool // circular is prepared for the problem
+	lagging  bool
+
+	steps, plainSteps int // since b changed, and since b or ε did
 
 	y      Vec6
 	target Vec6    // b, in the problem's basis
@@ -108,6 +110,10 @@ func (t *Tracker) SetProblem(p *Problem, carry func(Vec6) Vec6) {
 // until the next call of a method.
 func (t *Tracker) Solve(b *Vec6, budget int) (x []cut.Vec, steps int, converged bool) {
 	steps, converged = t.integrate(b, budget)
+	if math.IsNaN(t.energy) { // Round-off has spoiled a step. Nothing of it must last, or be put out.
+		t.restart()
+		converged = false
+	}
 	x = t.x[:len(t.problem.blocks)]
 	if len(t.problem.groups) > 0 {
 		var exact bool
@@ -165,7 +171,7 @@ func (t *Tracker) setTarget(b *Vec6) bool {
 
 // start brings the state up to a new b, and returns the steps that this took: 0 or 1.
 func (t *Tracker) start() (steps int) {
-	t.laggingSteps = 0
+	t.steps, t.plainSteps = 0, 0
 	switch {
 	case t.cold:
 	case t.path.epsilon != 0:
@@ -186,12 +192,16 @@ func (t *Tracker) start() (steps int) {
 			return 0
 		}
 	}
-	// With orthonormal rows, y = b is the answer where no limit binds.
+	t.restart()
+	return steps
+}
+
+// restart starts from y = b, which with orthonormal rows is the answer where no limit binds.
+func (t *Tracker) restart() {
 	t.y, t.path, t.cold = Vec6{}, path{}, false
 	t.y.addScaled(min(1, t.problem.capacity/(t.bNorm+tiny)), &t.target)
 	t.shared.forget(t.problem)
 	t.settle()
-	return steps
 }
 
 // isWarm reports whether the state is a better start than zero.
@@ -225,9 +235,9 @@ func (t *Tracker) resumeLag() {
 }
 
 // limitLag ends the lag once it has lasted too long, or has led beyond a shared limit.
+// Near the edge of what the sets can give, it can hold y back for thousands of steps.
 func (t *Tracker) limitLag() {
-	t.laggingSteps++
-	ok := t.laggingSteps <= maxLaggingSteps
+	ok := t.steps < maxPlainSteps
 	for i := range t.problem.groups {
 		ok = ok && t.problem.withinShared(&t.problem.groups[i], t.x[:])
 	}
@@ -257,6 +267,9 @@ func (t *Tracker) measure() {
 		t.scale = math.Sqrt(t.effort)
 	}
 	t.allowed = tolerance*t.scale + roundOff*magnitude
+	if t.steps > slowSteps {
+		t.allowed += acceptableTolerance * t.scale
+	}
 }
 
 // isSmall reports whether a residual of squared length norm2 is as small as a solve makes it: (7).

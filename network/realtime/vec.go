@@ -1,5 +1,7 @@
 package realtime
 
+import "math"
+
 // Vec6 has an entry for each row of A.
 type Vec6 [6]float64
 
@@ -11,6 +13,14 @@ func (a *Vec6) dot(b *Vec6) float64 {
 func (a *Vec6) addScaled(k float64, b *Vec6) {
 	a[0], a[1], a[2] = a[0]+k*b[0], a[1]+k*b[1], a[2]+k*b[2]
 	a[3], a[4], a[5] = a[3]+k*b[3], a[4]+k*b[4], a[5]+k*b[5]
+}
+
+// shareWithin returns the share of a, at most 1, that is no longer than longest.
+func (a *Vec6) shareWithin(longest float64) float64 {
+	if length2 := a.dot(a); length2 > longest*longest {
+		return longest / math.Sqrt(length2)
+	}
+	return 1
 }
 
 // mat6 is a 6×6 matrix, by rows.
