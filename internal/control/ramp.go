@@ -28,6 +28,14 @@ func (r *Ramp) progress(now time.Duration) float64 {
 	return t * t * (3 - 2*t)
 }
 
+// endWithin speeds the ramp up from where it is now, if it would take longer than limit.
+func (r *Ramp) endWithin(now, limit time.Duration) {
+	if left := r.Start + r.Duration - now; left > limit {
+		r.Duration = time.Duration(float64(r.Duration) * float64(limit) / float64(left))
+		r.Start = now + limit - r.Duration
+	}
+}
+
 // forget takes contacts out of ramps, since a later change to them is complete.
 func forget(ramps []Ramp, contacts ContactSet) {
 	for i := range ramps {
@@ -47,6 +55,13 @@ func addRamp(ramps []Ramp, before, after ContactSet, now, duration time.Duration
 		return ramps, &transport.MessageError{
 			Reason: transport.ReasonInvalid, Field: "ramp",
 			Problem: fmt.Sprintf("%d ramps are under way, which is the most: wait for one to end, or change several contacts in one message", MaxRamps),
+		}
+	}
+	for i := range ramps {
+		// A finger may have been enabled to stand in for one that is now disabled. It must
+		// not lag behind that one, or the blend would include a grasp that has neither.
+		if ramps[i].Enables != 0 && after&^before != 0 {
+			ramps[i].endWithin(now, duration)
 		}
 	}
 	ramps = append(ramps, Ramp{Enables: before &^ after, Disables: after &^ before, Start: now, Duration: duration})
@@ -71,18 +86,10 @@ type term struct {
 // has a term for each distinct progress, and is continuous in time.
 func appendTerms(terms []term, ramps []Ramp, end ContactSet, now time.Duration) []term {
 	var progress [MaxRamps]float64
-	start, handedOver := end, 0.0
+	start := end
 	for i, r := range slices.Backward(ramps) {
 		start = start&^r.Disables | r.Enables
 		progress[i] = r.progress(now)
-		// A finger may have been enabled to stand in for one that is disabled later. It must
-		// not lag behind that one, or the blend would include a grasp that has neither.
-		if r.Enables != 0 {
-			progress[i] = max(progress[i], handedOver)
-		}
-		if r.Disables != 0 {
-			handedOver = max(handedOver, progress[i])
-		}
 	}
 	for level := 0.0; level < 1; {
 		disabled, next := start, 1.0

@@ -61,7 +61,9 @@ func (f *findings) judgeHand(m *hand.Model, g *grasp.Grasp) error {
 			return tip.Center == r3.Vec{} && j != nil && (j.Type == urdf.Revolute || j.Type == urdf.Continuous) && isLeaf(robot, j.Child)
 		})
 	addForTips("millimetres", fmt.Sprintf("the tip is over %g m from the palm, or its radius is over 0.1 m; lengths are in metres, not millimetres", longest),
-		func(tip hand.Tip, link int) bool { return r3.Norm(frames[link].Apply(tip.Center)) > longest || tip.Radius > 0.1 })
+		func(tip hand.Tip, link int) bool {
+			return r3.Norm(frames[link].Apply(tip.Center)) > longest || tip.Radius > 0.1
+		})
 	return nil
 }
 
