@@ -120,3 +120,12 @@ def wire(daemon):
     wire = Wire(daemon.port)
     with wire.socket, wire.lines:
         yield wire
+
+
+@pytest.fixture
+def ros(tmp_path):
+    from ros_graph import Graph
+
+    graph = Graph(tmp_path)
+    yield graph
+    graph.close()

@@ -1,6 +1,7 @@
 """The messages of docs/messages.md. Units are SI."""
 
 import json
+import math
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -181,10 +182,10 @@ def numbers(name: str, values: ArrayLike | None, count: int) -> list[float] | No
     """Checks a vector here, since the daemon cannot tell a sender that it refused a reading."""
     if values is None:
         return None
-    array = _array(values).ravel()
-    if array.size != count or not np.isfinite(array).all():
-        raise ValueError(f"{name}: want {count} finite numbers, got {array.tolist()}")
-    return list(array.tolist())
+    flat: list[float] = _array(values).ravel().tolist()
+    if len(flat) != count or not all(map(math.isfinite, flat)):
+        raise ValueError(f"{name}: want {count} finite numbers, got {flat}")
+    return flat
 
 
 def duration(seconds: float | None) -> str | None:
