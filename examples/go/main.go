@@ -47,14 +47,16 @@ func sendWrenches(conn *nats.Conn, subject string) {
 	}
 }
 
-// follow applies each command that is still valid, and tells the hand when the last one runs out.
-// This machine's clock must agree with graspd's.
+// follow does what docs/safety.md asks of a subscriber. This machine's clock must agree with graspd's.
 func follow(messages <-chan *nats.Msg, hand *printer) {
-	var watchdog <-chan time.Time
+	var (
+		watchdog <-chan time.Time // runs on the monotonic clock, which a step of the wall clock does not move
+		last     transport.Forces
+	)
 	for {
 		select {
 		case <-watchdog:
-			hand.expire()
+			hand.fallBack("expired")
 		case message := <-messages:
 			var forces transport.Forces
 			if err := json.Unmarshal(message.Data, &forces); err != nil {
@@ -63,10 +65,20 @@ func follow(messages <-chan *nats.Msg, hand *printer) {
 			}
 			// A stamp from the future earns no extra time.
 			left := min(time.Until(forces.Expiry()), time.Duration(forces.ValidForUS)*time.Microsecond)
-			if left > 0 {
-				watchdog = time.After(left)
+			if left <= 0 || forces.Run == last.Run && forces.Tick <= last.Tick {
+				continue
+			}
+			watchdog = time.After(left)
+			switch {
+			case last.Run != "" && forces.Run != last.Run:
+				// A client that had tared or changed contacts would stay here until it had done so again.
+				hand.fallBack("restarted")
+			case forces.Status == transport.Stale || forces.Status == transport.Lost:
+				hand.fallBack(forces.Status.String())
+			default:
 				hand.apply(&forces)
 			}
+			last = forces
 		}
 	}
 }
@@ -74,7 +86,7 @@ func follow(messages <-chan *nats.Msg, hand *printer) {
 // printer stands in for a hand.
 type printer struct{ shown string }
 
-// apply is where to drive the fingers.
+// apply is where to drive the fingers, and to slow the arm if the status is saturated.
 func (p *printer) apply(forces *transport.Forces) {
 	line := forces.Status.String()
 	for _, f := range forces.Fingers {
@@ -83,8 +95,8 @@ func (p *printer) apply(forces *transport.Forces) {
 	p.show(line)
 }
 
-// expire is where to fall back on what is safe for your hand, such as holding position.
-func (p *printer) expire() { p.show("expired") }
+// fallBack is where to do what is safe for your hand, such as holding position.
+func (p *printer) fallBack(reason string) { p.show(reason) }
 
 func (p *printer) show(line string) {
 	if line != p.shown {

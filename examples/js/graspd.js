@@ -24,9 +24,10 @@ import { connect } from "@nats-io/transport-node";
 
 /**
  * @typedef {object} Forces
+ * @property {number} tick
  * @property {{sec: number, nanosec: number}} stamp
  * @property {number} valid_for_us
- * @property {"ok" | "saturated" | "unconverged" | "stale"} status
+ * @property {"ok" | "saturated" | "unconverged" | "stale" | "lost"} status
  * @property {string} run changes when graspd restarts
  * @property {number} wrench_seq
  * @property {Finger[]} fingers
@@ -51,15 +52,18 @@ export function sendWrench(nats, prefix, wrench) {
 }
 
 /**
- * Calls apply with each command that is still valid, and expire when the last one runs out.
+ * Calls apply with each new command that is still valid, and expire when the last one runs out. The first command
+ * after a restart of graspd goes to restart instead, or else to expire. Apply must heed the status.
  * This machine's clock must agree with graspd's.
  * @param {NatsConnection} nats
  * @param {string} prefix
- * @param {{apply: (forces: Forces) => void, expire: () => void}} hand
+ * @param {{apply: (forces: Forces) => void, expire: () => void, restart?: () => void}} hand
  */
 export function followForces(nats, prefix, hand) {
   /** @type {NodeJS.Timeout | undefined} */
   let watchdog;
+  /** @type {Forces | undefined} */
+  let last;
   return nats.subscribe(`${prefix}.forces`, {
     callback: (error, message) => {
       if (error) {
@@ -67,9 +71,16 @@ export function followForces(nats, prefix, hand) {
       }
       const forces = parse(message.string());
       const left = forces ? millisecondsLeft(forces) : 0;
-      if (forces && left > 0) {
-        clearTimeout(watchdog);
-        watchdog = setTimeout(hand.expire, left);
+      if (!forces || !(left > 0) || (last && forces.run === last.run && forces.tick <= last.tick)) {
+        return;
+      }
+      clearTimeout(watchdog);
+      watchdog = setTimeout(hand.expire, left); // Timers are monotonic: a step of the wall clock does not move them.
+      const restarted = last && forces.run !== last.run;
+      last = forces;
+      if (restarted) {
+        (hand.restart ?? hand.expire)();
+      } else {
         hand.apply(forces);
       }
     },

@@ -14,11 +14,26 @@ function show(line) {
   }
 }
 
+/**
+ * Do here what is safe for your hand, such as holding position.
+ * @param {string} reason
+ */
+function fallBack(reason) {
+  show(reason);
+}
+
 followForces(nats, prefix, {
-  // Drive the fingers here.
-  apply: ({ status, fingers }) => show([status, ...fingers.map((f) => `${f.name} ${f.normal_force.toFixed(3)} N`)].join(", ")),
-  // Fall back here on what is safe for your hand, such as holding position.
-  expire: () => show("expired"),
+  apply: ({ status, fingers }) => {
+    if (status === "stale" || status === "lost") {
+      fallBack(status);
+    } else {
+      // Drive the fingers here, and slow the arm if the status is saturated.
+      show([status, ...fingers.map((f) => `${f.name} ${f.normal_force.toFixed(3)} N`)].join(", "));
+    }
+  },
+  expire: () => fallBack("expired"),
+  // A client that had tared or changed contacts would apply nothing until it had done so again.
+  restart: () => fallBack("restarted"),
 });
 
 // Read the sensor here.
