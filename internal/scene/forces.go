@@ -7,7 +7,7 @@ import (
 	"github.com/graspd/graspd/transport"
 )
 
-// FromForces returns as much of a scene as a forces message tells. The load has no torque.
+// FromForces returns as much of a scene as a forces message tells. The load has no torque, and joints no limits.
 // The cones are those of the configured grasp, if that is not nil and has the message's fingers.
 func FromForces(f *transport.Forces, configured *grasp.Grasp) *Scene {
 	s := &Scene{
@@ -19,6 +19,11 @@ func FromForces(f *transport.Forces, configured *grasp.Grasp) *Scene {
 		s.Contacts = append(s.Contacts, Contact{Finger: finger})
 		for axis, x := range finger.Force {
 			s.Load.Force[axis] -= x
+		}
+	}
+	if j := f.Joints; j != nil && len(j.Name) == len(j.Effort) {
+		for i, name := range j.Name {
+			s.Joints = append(s.Joints, Joint{Name: name, Torque: j.Effort[i]})
 		}
 	}
 	if configured == nil {

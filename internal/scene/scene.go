@@ -23,6 +23,7 @@ type Scene struct {
 	FrictionMargin float64   `json:"friction_margin"`
 	Contacts       []Contact `json:"contacts,omitempty"`
 	Joints         []Joint   `json:"joints,omitempty"`
+	Hand           *Hand     `json:"hand,omitempty"`
 }
 
 // Wrench is a force, and a torque about the object frame's origin.
@@ -34,7 +35,7 @@ type Wrench struct {
 // Contact is one finger's force, and where it acts.
 type Contact struct {
 	transport.Finger
-	Cone     *Cone `json:"cone,omitempty"` // nil if it is not known
+	Cone     *Cone `json:"cone,omitempty"` // nil if it is not known, or a hand holds nothing
 	Disabled bool  `json:"disabled,omitempty"`
 }
 
@@ -55,35 +56,45 @@ type Joint struct {
 }
 
 // New returns the scene of a command that was made under cfg. It keeps none of the command's memory.
-func New(_ *config.Config, c *transport.Command) *Scene {
+func New(cfg *config.Config, c *transport.Command) *Scene {
 	s := &Scene{Status: c.Status, FrictionMargin: c.Grasp.FrictionMargin()}
-	forces := c.Status != transport.Waiting // or else the command holds those of an earlier tick
-	if forces {
-		s.Load, s.Residual, s.ResidualNorm = newWrench(c.Load), newWrench(c.Residual), c.ResidualNorm
+	if cfg.Setup.Hand != nil {
+		s.Hand = newHand(cfg.Setup.Hand, c)
 	}
 	for i := range c.Grasp.Len() {
 		contact := c.Contact(i)
-		s.Contacts = append(s.Contacts, Contact{Finger: transport.Finger{Name: contact.Name}, Cone: newCone(&contact), Disabled: contact.Disabled})
-		if forces {
-			s.addForce(c, i)
+		s.Contacts = append(s.Contacts, Contact{Finger: transport.Finger{Name: contact.Name}, Disabled: contact.Disabled})
+		if s.Hand == nil || s.Hand.Object != nil {
+			s.Contacts[i].Cone = newCone(&contact)
 		}
+	}
+	if c.Status == transport.Waiting {
+		return s
+	}
+	s.Load, s.Residual, s.ResidualNorm = newWrench(c.Load), newWrench(c.Residual), c.ResidualNorm
+	for j, joint := range c.Grasp.Options().Joints {
+		s.addJoint(joint.Name, c.Efforts[j], joint.MinTorque, joint.MaxTorque)
+	}
+	for i := range s.Contacts {
+		s.addForce(c, i)
 	}
 	return s
 }
 
+// addForce adds finger i's force, and the torques of the joints that have no name and so are its own.
 func (s *Scene) addForce(c *transport.Command, i int) {
 	dst, f := &s.Contacts[i], c.Fingers[i]
 	dst.Force, dst.Torsion, dst.NormalForce, dst.FrictionUse = array(f.Force), f.Torsion, f.NormalForce, f.FrictionUse
 	joints := c.Grasp.Contact(i).Joints
 	for k, torque := range c.JointTorques(nil, i) {
-		if k < len(joints) {
+		if k < len(joints) && joints[k].Name == "" {
 			s.addJoint(fmt.Sprintf("%s, joint %d", dst.Name, k+1), torque, -joints[k].TorqueLimit, joints[k].TorqueLimit)
 		}
 	}
 }
 
 func newCone(c *grasp.Contact) *Cone {
-	return &Cone{Position: array(c.Position), Normal: array(r3.Unit(c.Normal)), Friction: c.Friction}
+	return &Cone{Position: array(c.Position), Normal: array(r3.Unit(c.Normal)), Friction: c.Friction, Reserve: c.NormalReserve}
 }
 
 func (s *Scene) addJoint(name string, torque, low, high float64) {

@@ -53,7 +53,7 @@ type live struct {
 // reconnects.
 func Follow(ctx context.Context, cfg *config.Config, serve Serve) error {
 	l := &live{prefix: cfg.NATS.Prefix, subjects: transport.NewSubjects(cfg.NATS.Prefix), start: time.Now()}
-	if !cfg.DefaultGrasp {
+	if !cfg.DefaultGrasp && cfg.Setup.Hand == nil {
 		l.configured = cfg.Setup.Grasp
 	}
 	ctx, stop := context.WithCancel(ctx)
@@ -160,6 +160,9 @@ func (l *live) frame(_, since float64) frame {
 	switch commanding := now.Before(l.expiry); {
 	case asked.scene != nil && (commanding || asked.scene.Status == transport.Waiting):
 		f.Scene = asked.scene
+		if hand := f.Scene.Hand; hand != nil && hand.Tips == nil {
+			f.Warnings = append(f.Warnings, "The hand is not drawn, for want of every joint's position on "+l.subjects.Joints+".")
+		}
 	case asked.late:
 		return f
 	case reporting && l.report.Status == transport.Waiting && !commanding:
@@ -177,7 +180,7 @@ func (l *live) frame(_, since float64) frame {
 func noScene(s *scene.Scene, subject string) string {
 	text := "No answer on " + subject + ": the daemon is older than this page, or a permission is missing. "
 	if s.Contacts[0].Cone == nil {
-		return text + "The forces are drawn from the origin; give the daemon's --config to see its contacts."
+		return text + "The forces are drawn from the origin, since the contacts are not known."
 	}
 	return text + "The contacts are drawn from the configuration, and the daemon's may have changed since."
 }
@@ -195,6 +198,9 @@ func (f *frame) describe(r *transport.Report) {
 		fact{"faults", fmt.Sprintf("%d missed ticks, %d refused messages", r.MissedTicks, rejected)})
 	if r.Problem != "" {
 		f.Warnings = append(f.Warnings, r.Problem)
+	}
+	for _, w := range r.Warnings {
+		f.Warnings = append(f.Warnings, w.Message)
 	}
 	if r.LastRejection != "" {
 		f.Warnings = append(f.Warnings, "Last refused: "+r.LastRejection)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/graspd/graspd/config"
+	"github.com/graspd/graspd/internal/control/survey"
 	"github.com/graspd/graspd/internal/scene"
 	"github.com/graspd/graspd/transport"
 )
@@ -52,6 +53,13 @@ func (p *Playback) Add(cfg *config.Config, c *transport.Command, elapsed time.Du
 	if p.ticks == 0 {
 		p.chart, p.peak = newChart(s), now
 		p.chart.From = now.time
+		warnings, err := survey.Warnings(cfg)
+		if err != nil {
+			return err
+		}
+		for _, w := range warnings {
+			p.warnings = append(p.warnings, w.Message)
+		}
 	} else if !p.chart.fits(s) {
 		return fmt.Errorf("the fingers change at %.3f s, and one chart cannot show both sets: split the file there", now.time)
 	}
@@ -61,8 +69,10 @@ func (p *Playback) Add(cfg *config.Config, c *transport.Command, elapsed time.Du
 	if p.ticks == maxMoments<<p.halved {
 		p.halve()
 	}
+	next := newSpan(now.time, s)
+	next.Gap = s.Hand != nil && now.time-p.chart.To > cfg.ValidFor().Seconds() // between two holds
 	p.chart.To = now.time
-	p.put(p.ticks>>p.halved, newSpan(now.time, s), now)
+	p.put(p.ticks>>p.halved, next, now)
 	p.ticks++
 	return nil
 }

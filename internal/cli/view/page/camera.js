@@ -1,14 +1,14 @@
 // The point of view. It has no perspective, so that one scale holds for the whole picture.
 
 import { byId } from "./dom.js";
-import { add, dot, enclose, norm, zero } from "./numbers.js";
+import { add, dot, enclose, greatest, norm, zero } from "./numbers.js";
 
-const home = { azimuth: 0.5, elevation: 0.42, zoom: 1 };
+const home = { azimuth: 0.95, elevation: 0.5, zoom: 1 };
 const radiansPerPixel = 0.008;
 
 export class Camera {
   #view = { ...home };
-  #subject = { center: zero, radius: 0 };
+  #subject = { center: zero, radius: 0, tallness: 1 };
   #element;
 
   /** @param {HTMLElement} element @param {() => void} onChange */
@@ -60,12 +60,16 @@ export class Camera {
     const wanted = enclose(points);
     wanted.radius ||= 1;
     const change = norm(add(wanted.center, this.#subject.center, -1)) + Math.abs(wanted.radius - this.#subject.radius);
-    if (change > 0.3 * wanted.radius) this.#subject = wanted;
+    if (change > 0.3 * wanted.radius) {
+      const { center, radius } = wanted;
+      const rise = greatest(points.map((p) => Math.abs(p[2] - center[2])));
+      this.#subject = { center, radius, tallness: Math.min(0.7 + rise / radius, 1) };
+    }
 
-    const { center, radius } = this.#subject;
+    const { center, radius, tallness } = this.#subject;
     const { azimuth: a, elevation: e, zoom } = this.#view;
     const { width, height } = this.#element.getBoundingClientRect();
-    const pixelsPerMetre = (zoom * Math.min(0.36 * width, 0.44 * height)) / radius;
+    const pixelsPerMetre = (zoom * Math.min(0.36 * width, (0.44 * height) / tallness)) / radius;
     /** @type {Vec[]} */
     const [right, up, out] = [
       [-Math.sin(a), Math.cos(a), 0],

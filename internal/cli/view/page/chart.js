@@ -4,7 +4,7 @@ import { byId, colour, group, label, path } from "./dom.js";
 import { brief, greatest, roundUp } from "./numbers.js";
 
 const [left, right] = [48, 14]; // margins, in pixels
-const rows = { force: [20, 96], friction: [120, 150], status: [159, 169], time: 181 };
+const rows = { mark: 7, force: [33, 105], friction: [128, 156], status: [164, 174], time: 186 };
 const cursor = group("");
 let drawn = "";
 
@@ -13,7 +13,7 @@ export function drawChart({ chart, file, time }) {
   const element = byId("chart");
   const end = element.getBoundingClientRect().width - right;
   const x = (/** @type {number} */ t) => left + (end - left) * Math.max((t - chart.from) / (chart.to - chart.from || 1), 0);
-  cursor.replaceChildren(...(file ? [path("", [[x(time), rows.force[0]], [x(time), rows.status[1]]])] : []));
+  cursor.replaceChildren(...(file ? [path("dim", [[x(time), rows.force[0]], [x(time), rows.status[1]]])] : []));
   // A file's chart is long, and only its cursor moves.
   const wanted = [chart.id, chart.to, end].join();
   if (wanted === drawn) return;
@@ -39,7 +39,8 @@ export function drawChart({ chart, file, time }) {
   };
 
   element.replaceChildren(
-    ...axis(rows.force, "force, N", brief(top)),
+    cursor,
+    ...axis(rows.force, "force, N; load in grey", brief(top)),
     ...axis(rows.friction, "friction use", "100%"),
     ...timeAxis(chart, file ? 0 : chart.to, x),
     trace("dim off", (span) => y(rows.force, span.load / top)),
@@ -48,9 +49,8 @@ export function drawChart({ chart, file, time }) {
       trace(`trace ${colour(i)}`, (span) => y(rows.friction, span.friction[i])),
     ]),
     ...statuses(spans, x, end),
-    label("end peak", [end, rows.force[0] - 10], peak ? `greatest: ${names[peaks.indexOf(peak)]}, ${brief(peak)} N` : ""),
-    ...(file ? mark(file, x(file.peak_time), y(rows.force, file.peak_load / top), end) : []),
-    cursor,
+    label("end peak", [end, rows.force[0] - 10], peak ? `most: ${names[peaks.indexOf(peak)]}, ${brief(peak)} N` : ""),
+    ...(file ? mark(file, x(file.peak_time), end) : []),
   );
 }
 
@@ -82,20 +82,26 @@ function statuses(spans, x, end) {
     const [from, to] = [gap || !reached ? x(start) : reached, x(run[run.length - 1].end)];
     const inset = status === "ok" ? 4 : 0;
     const [high, low] = [rows.status[0] + inset, rows.status[1] - inset];
-    parts.push(path(`band ${status}`, [[from, high], [to, high], [to, low], [from, low], [from, high]]));
-    if (status !== "ok") seen.add(status);
+    const band = path(`band ${status}`, [[from, high], [to, high], [to, low], [from, low], [from, high]]);
+    if (status === "ok") {
+      parts.unshift(band); // underneath
+    } else {
+      parts.push(band);
+      seen.add(status);
+    }
     reached = to;
   }
-  const names = label("end", [end, rows.friction[0] - 10], seen.size ? `in this time: ${[...seen].join(", ")}` : "");
+  const names = label("end", [end, rows.friction[0] - 10], seen.size ? `seen: ${[...seen].join(", ")}` : "");
   return [...parts, group(`event ${[...seen].pop()}`, names)];
 }
 
-/** @param {NonNullable<Frame["file"]>} file @param {number} x @param {number} y @param {number} end */
-function mark({ period, peak_load }, x, y, end) {
+/** @param {NonNullable<Frame["file"]>} file @param {number} x @param {number} end */
+function mark({ period, peak_load }, x, end) {
   const text = `${period ? "θ = π: " : ""}peak load ${brief(peak_load)} N`;
-  const before = x > end - 180;
+  const y = rows.force[0];
   return [
-    path("solid", [[x, y - 2], [x - 4, y - 9], [x + 4, y - 9], [x, y - 2]]),
-    label(`mark ${before ? "end" : "start"}`, [x + (before ? -9 : 9), Math.max(y - 7, rows.force[0] + 7)], text),
+    path("solid", [[x, y], [x - 4, y - 7], [x + 4, y - 7], [x, y]]),
+    path("", [[x, y], [x, rows.mark + 8]]),
+    label("mark name", [Math.min(Math.max(x, 100), end - 86), rows.mark], text),
   ];
 }

@@ -20,8 +20,10 @@ function svg(tag, attributes, ...children) {
 export const group = (classes, ...children) => svg("g", { class: classes }, ...children);
 
 /** @param {string} classes @param {Point[][]} lines */
-export const path = (classes, ...lines) =>
-  svg("path", { class: classes, d: lines.map((line) => "M" + line.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")).join("") });
+export function path(classes, ...lines) {
+  const steps = lines.flatMap((line) => line.map(([x, y], i) => `${i ? "L" : "M"}${x.toFixed(1)} ${y.toFixed(1)}`));
+  return svg("path", { class: classes, d: steps.join("") });
+}
 
 /** @param {string} classes @param {Point} center @param {number} radius */
 export const circle = (classes, [x, y], radius) =>

@@ -40,10 +40,10 @@ function balanceRows({ load, residual, contacts = [] }) {
 
 /** @param {NonNullable<Scene["joints"]>[number]} joint @returns {Row} */
 function jointRow({ name, torque, min = -Infinity, max = Infinity }) {
-  const limit = (/** @type {number} */ x) => (Number.isFinite(x) ? fixed(x) : "none");
+  const limit = (/** @type {number} */ x) => (Number.isFinite(x) ? fixed(x) : "–");
   const atLimit = Math.min(torque - min, max - torque) < 1e-6;
   const use = atLimit ? 1 : torque / (torque < 0 ? min : max) || 0;
-  return { cells: [name, limit(min), fixed(torque), limit(max), atLimit ? "limit" : percent(use)], classes: atLimit ? "limit" : "", use };
+  return { cells: [name, limit(min), fixed(torque), limit(max), atLimit ? "limit" : Number.isFinite(min) || Number.isFinite(max) ? percent(use) : "–"], classes: atLimit ? "limit" : "", use };
 }
 
 /** Changes only the cells that differ. @param {string} id @param {Row[]} rows */

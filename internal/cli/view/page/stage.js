@@ -34,6 +34,7 @@ export function drawStage(camera, frame, scene) {
     const depth = (/** @type {number} */ i) => dot(place(contacts[i].cone?.position ?? zero), view.out);
     const farFirst = [...contacts.keys()].sort((i, j) => depth(i) - depth(j));
     parts.push(
+      path("body", hull(positions.map(view.project))),
       triad(space.project, 0.45 * reach),
       ...farFirst.map((i) => group(colour(i), ...cone(space, contacts[i], scene.friction_margin))),
       ...farFirst.map((i) => group(colour(i), ...finger(space, contacts[i], loaded))),
@@ -41,23 +42,29 @@ export function drawStage(camera, frame, scene) {
   }
   if (loaded) parts.push(...wrench(space, "load", scene.load));
   if (frame.state === "saturated") parts.push(...wrench(space, "unbalanced", scene.residual));
-  if (hand || positions.length) parts.push(scaleBar(view.height - 20, view.pixelsPerMetre, "m"));
-  if (loaded) parts.push(scaleBar(view.height - 40, view.pixelsPerMetre * space.metresPerNewton, "N"));
+  if (hand || positions.length) parts.push(scaleBar(view.height - 24, view.pixelsPerMetre, "m"));
+  if (loaded) parts.push(scaleBar(view.height - 44, view.pixelsPerMetre * space.metresPerNewton, "N"));
   if (frame.file?.period) parts.push(lap(frame.time / frame.file.period));
   byId("stage").replaceChildren(...parts);
 }
 
-/** Returns the force of the longest arrow: the chart's greatest, unless that would shrink the present ones to nothing. @param {Frame} frame */
+/**
+ * Returns the force of the longest arrow. It suits most of the chart, so that arrows grow and shrink with their
+ * forces, and gives way only to a scene that would burst it or vanish in it.
+ * @param {Frame} frame
+ */
 function fullScale({ scene, chart }) {
   const now = greatest([scene?.load, ...(scene?.contacts ?? [])].map((part) => norm(part?.force ?? zero)));
-  const lately = Math.max(now, greatest((chart.spans ?? []).map((span) => Math.max(span.load, ...span.high))));
-  return roundUp(Math.max(now < lately / 15 ? now : lately, 0.01), [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8]);
+  const sorted = Float32Array.from(chart.spans ?? [], (span) => Math.max(span.load, ...span.high)).sort();
+  const usual = sorted[Math.floor(0.9 * sorted.length)] ?? 0;
+  const suits = now > usual / 15 && now < 1.25 * usual;
+  return roundUp(Math.max(suits ? usual : now, 0.01), [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8]);
 }
 
 /** A grid under the scene, and a line down to it from each contact, to show depth. @param {View} view @param {Vec[]} positions */
 function floor({ project, center, radius }, positions) {
-  const z = Math.min(center[2] - 0.6 * radius, ...positions.map((p) => p[2]));
-  const at = (/** @type {number} */ x, /** @type {number} */ y) => project([center[0] + x * radius, center[1] + y * radius, z]);
+  const z = Math.min(center[2] - 0.45 * radius, ...positions.map((p) => p[2]));
+  const at = (/** @type {number} */ x, /** @type {number} */ y) => project([center[0] + 0.85 * x * radius, center[1] + 0.85 * y * radius, z]);
   const lines = [-1, -0.75, -0.5, -0.25, 0, 0.25, 0.5, 0.75, 1].flatMap((k) => [[at(k, -1), at(k, 1)], [at(-1, k), at(1, k)]]);
   return group("", path("rule", ...lines), path("dim dashed off", ...positions.map((p) => [project(p), project([p[0], p[1], z])])));
 }
@@ -124,7 +131,7 @@ function wrench({ project, reach, metresPerNewton }, name, { force, torque = zer
   }
   if (norm(torque) >= least) {
     const curl = ring(zero, unit(torque), (name === "load" ? 0.2 : 0.3) * reach).slice(0, 31);
-    parts.push(arrow(name, curl.map(project), `${brief(norm(torque))} N m`, 7));
+    parts.push(arrow(name, curl.map(project), parts.length ? "" : `${name} ${brief(norm(torque))} N m`, 7));
   }
   return parts;
 }
@@ -132,7 +139,7 @@ function wrench({ project, reach, metresPerNewton }, name, { force, torque = zer
 /** @param {number} y @param {number} pixelsPerUnit @param {"m" | "N"} unit */
 function scaleBar(y, pixelsPerUnit, unit) {
   const size = roundUp(40 / pixelsPerUnit);
-  const [left, right] = [18, 18 + size * pixelsPerUnit];
+  const [left, right] = [22, 22 + size * pixelsPerUnit];
   const text = unit === "m" && size < 0.1 ? `${brief(1000 * size)} mm` : `${size} ${unit}`;
   if (unit === "N") return arrow("force dim scale", [[left, y], [right, y]], text);
   return group("dim scale", path("", [[left, y - 4], [left, y + 4]], [[left, y], [right, y]], [[right, y - 4], [right, y + 4]]), label("start", [right + 11, y], text));
