@@ -37,5 +37,8 @@ func Lap(ctx context.Context, circle sim.Circle, cfg *config.Config) (*Playback,
 			return nil, err
 		}
 	}
+	if cfg.DefaultGrasp { // The papers' grasp is meant here, and is not the user's to mend.
+		p.warnings = nil
+	}
 	return p, nil
 }

@@ -27,6 +27,8 @@ const (
 	silentAfter = 2500 * time.Millisecond
 	// With more than backlog messages waiting, the one in hand is old, however lately it was read.
 	backlog = 1000
+	// inbox keeps the answers apart from other clients', so that a viewer needs no permission to read those.
+	inbox = "_INBOX.view"
 )
 
 // live is a running daemon.
@@ -78,7 +80,7 @@ func Follow(ctx context.Context, cfg *config.Config, serve Serve) error {
 			_ = link.Monitor(ctx) // The page says that the broker is gone.
 		}
 		return nil
-	}, nats.Name("graspd view"))
+	}, nats.Name("graspd view"), nats.CustomInboxPrefix(inbox))
 	stop()
 	serving.Wait()
 	return errors.Join(err, serveErr)
@@ -123,7 +125,8 @@ func (l *live) record(f *transport.Forces, arrival time.Time) {
 	}
 	next := newSpan(f.Stamp.Time().Sub(l.origin).Seconds(), s)
 	next.Gap = f.Stamp.Time().After(l.forces.Expiry())
-	l.forces, l.expiry = *f, arrival.Add(time.Duration(f.ValidForUS)*time.Microsecond)
+	// A delay on the way to the viewer is not the daemon's silence. The chart shows any shorter gap.
+	l.forces, l.expiry = *f, arrival.Add(max(time.Duration(f.ValidForUS)*time.Microsecond, askPatience))
 
 	spans := l.chart.Spans
 	if last := len(spans) - 1; last >= 0 && next.Start < spans[last].Start+spanSeconds {

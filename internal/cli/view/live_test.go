@@ -1,6 +1,7 @@
 package view
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -23,7 +24,7 @@ const deadline = time.Minute
 // The viewer has the permissions that docs/security.md gives, and the watcher those of graspd watch.
 const users = `authorization {users: [
 	{user: graspd, password: x}
-	{user: viewer, password: x, permissions: {publish: ["grasp.scene"], subscribe: ["grasp.forces", "grasp.status", "_INBOX.>"]}}
+	{user: viewer, password: x, permissions: {publish: ["grasp.scene"], subscribe: ["grasp.forces", "grasp.status", "_INBOX.view.>"]}}
 	{user: watcher, password: x, permissions: {publish: {deny: ">"}, subscribe: ["grasp.forces", "grasp.status"]}}
 	{user: sensor, password: x, permissions: {subscribe: {deny: ">"}}}
 ]}`
@@ -135,6 +136,22 @@ func TestWithoutScenesItSaysWhatItDraws(t *testing.T) {
 	}
 }
 
+func TestManyPagesCostTheDaemonNoMoreThanOne(t *testing.T) {
+	r := newRig(t)
+	requests, err := r.client.SubscribeSync("grasp.scene")
+	check(t, cmp.Or(err, r.client.Flush()))
+	start := time.Now()
+	r.follow(r.config("viewer"), func(await func(string, func(frame) bool) frame) {
+		for range 300 {
+			await("a scene", stale)
+		}
+	})
+	check(t, r.client.Flush())
+	if n, _, _ := requests.Pending(); n == 0 || n > 1+int(time.Since(start)/askEvery) {
+		t.Errorf("%d requests in %v", n, time.Since(start))
+	}
+}
+
 func TestADeniedSubjectIsAnError(t *testing.T) {
 	if err := Follow(t.Context(), newRig(t).config("sensor"), nil); !errors.Is(err, nats.ErrPermissionViolation) {
 		t.Errorf("got %v", err)
@@ -155,8 +172,8 @@ func TestTheLiveChartKeepsAPeakShowsAGapAndForgets(t *testing.T) {
 		}
 		return l.chart.Spans
 	}
-	peak, gap := func(s span) bool { return s.High[0] == 7 }, func(s span) bool { return s.Gap }
-	if spans := arrive(0, 1000); !slices.ContainsFunc(spans, peak) || slices.ContainsFunc(spans[1:], gap) {
+	peak, afterGap := func(s span) bool { return s.High[0] == 7 }, func(s span) bool { return s.Gap }
+	if spans := arrive(0, 1000); !slices.ContainsFunc(spans, peak) || slices.ContainsFunc(spans[1:], afterGap) {
 		t.Errorf("got %+v", spans)
 	}
 	spans := arrive(3000, 12_000)

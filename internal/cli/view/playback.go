@@ -25,7 +25,9 @@ type Playback struct {
 	chart   chart
 	moments []moment // one for each of the chart's spans
 	halved  int      // how often; a span stands for up to 2^halved ticks
+	room    int      // for more ticks in the last span
 	ticks   int
+	last    uint64 // the last tick's number
 	peak    moment // has the load with the greatest force
 }
 
@@ -66,23 +68,31 @@ func (p *Playback) Add(cfg *config.Config, c *transport.Command, elapsed time.Du
 	if norm(s.Load.Force) > norm(p.peak.scene.Load.Force) {
 		p.peak = now
 	}
-	if p.ticks == maxMoments<<p.halved {
-		p.halve()
-	}
 	next := newSpan(now.time, s)
-	next.Gap = s.Hand != nil && now.time-p.chart.To > cfg.ValidFor().Seconds() // between two holds
-	p.chart.To = now.time
-	p.put(p.ticks>>p.halved, next, now)
+	// Rows that are merely far apart leave no gap. The ticks between two holds do, and those that a daemon missed.
+	next.Gap = p.ticks > 0 && c.Tick != p.last+1 && now.time-p.chart.To > cfg.ValidFor().Seconds()
+	if p.room > 0 && !next.Gap {
+		p.join(next, now)
+	} else {
+		if len(p.moments) == maxMoments {
+			p.halve()
+		}
+		p.begin(next, now)
+		p.room = 1 << p.halved
+	}
+	p.chart.To, p.last = now.time, c.Tick
+	p.room--
 	p.ticks++
 	return nil
 }
 
-// put joins a span to the i'th, which is the last or else a new one.
-func (p *Playback) put(i int, s span, m moment) {
-	if i == len(p.moments) {
-		p.chart.Spans, p.moments = append(p.chart.Spans, s), append(p.moments, m)
-		return
-	}
+func (p *Playback) begin(s span, m moment) {
+	p.chart.Spans, p.moments = append(p.chart.Spans, s), append(p.moments, m)
+}
+
+// join makes a span part of the last.
+func (p *Playback) join(s span, m moment) {
+	i := len(p.moments) - 1
 	// The tick to keep is the gravest, and among those the one with the greatest force.
 	old := p.chart.Spans[i]
 	if worse := severity(s.Status) - severity(old.Status); worse > 0 || worse == 0 && greatest(s) > greatest(old) {
@@ -98,28 +108,38 @@ func greatest(s span) float32 {
 	return slices.Max(s.High)
 }
 
+// halve joins the spans in pairs. It joins across a gap only if there are thousands.
 func (p *Playback) halve() {
 	spans, moments := p.chart.Spans, p.moments
 	p.chart.Spans, p.moments = nil, nil
-	for i := range spans {
-		p.put(i/2, spans[i], moments[i])
+	for i, s := range spans {
+		if i%2 == 0 || s.Gap && len(p.moments) < i/2+maxMoments/4 {
+			p.begin(s, moments[i])
+		} else {
+			p.join(s, moments[i])
+		}
 	}
 	p.halved++
 }
 
 func (p *Playback) frame(at, since float64) frame {
-	shown := p.peak
-	if at != shown.time {
-		after := sort.Search(len(p.moments), func(i int) bool { return p.chart.Spans[i].Start > at })
-		shown = p.moments[max(after-1, 0)]
+	f := frame{
+		Title: p.title, Warnings: p.warnings, Chart: p.chart.since(since),
+		Facts: []fact{{"ticks", fmt.Sprintf("%d in %.3f s", p.ticks, p.chart.To-p.chart.From)}},
+		File:  &file{PeakTime: p.peak.time, PeakLoad: norm(p.peak.scene.Load.Force), Period: p.period},
 	}
-	facts := []fact{{"ticks", fmt.Sprintf("%d in %.3f s", p.ticks, p.chart.To-p.chart.From)}}
 	if p.halved > 0 {
-		facts = append(facts, fact{"drawn", fmt.Sprintf("the worst tick of every %d", 1<<p.halved)})
+		f.Facts = append(f.Facts, fact{"drawn", fmt.Sprintf("the worst tick of every %d; --from and --to give more detail", 1<<p.halved)})
 	}
-	return frame{
-		Title: p.title, State: shown.scene.Status.String(), Time: shown.time, Scene: shown.scene,
-		Facts: facts, Warnings: p.warnings, Chart: p.chart.since(since),
-		File: &file{PeakTime: p.peak.time, PeakLoad: norm(p.peak.scene.Load.Force), Period: p.period},
+	spans, shown := p.chart.Spans, p.peak
+	next := max(sort.Search(len(spans), func(i int) bool { return spans[i].Start > at }), 1)
+	switch {
+	case next < len(spans) && spans[next].Gap && at > spans[next-1].End:
+		f.State, f.Time = gap, at
+		return f
+	case at != p.peak.time:
+		shown = p.moments[next-1]
 	}
+	f.State, f.Time, f.Scene = shown.scene.Status.String(), shown.time, shown.scene
+	return f
 }

@@ -53,6 +53,37 @@ func TestALongFileKeepsItsPeaksInBoundedMemory(t *testing.T) {
 	}
 }
 
+func TestTheTimeBetweenHoldsHasNoForces(t *testing.T) {
+	cfg := config.Default()
+	for _, c := range []struct {
+		name         string
+		holds, ticks int
+		step         uint64 // from a hold's last tick to the next one's first, a second later
+		want         string
+	}{
+		{"a short file", 2, 10, 1000, gap},
+		{"a long file", 5, maxMoments + 1, 1000, gap},
+		{"nothing but gaps", 3 * maxMoments, 1, 1000, gap},
+		{"a slow log", 5, 1, 1, "ok"},
+	} {
+		p, command := NewPlayback(c.name), &transport.Command{Grasp: cfg.Setup.Grasp, Status: transport.OK}
+		var now time.Duration
+		for range c.holds {
+			now, command.Tick = now+time.Second, command.Tick+c.step-1
+			for range c.ticks {
+				now, command.Tick = now+time.Millisecond, command.Tick+1
+				check(t, p.Add(cfg, command, now))
+			}
+		}
+		for _, hold := range []int{1, c.holds - 1} {
+			f := p.frame(float64(hold)*(1+float64(c.ticks)/1e3)+0.5, 0)
+			if f.State != c.want || (f.Scene == nil) != (c.want == gap) || len(f.Chart.Spans) > maxMoments {
+				t.Errorf("%s, after hold %d: %s, with %d spans", c.name, hold, f.State, len(f.Chart.Spans))
+			}
+		}
+	}
+}
+
 func TestTheCirclePeaksAtPi(t *testing.T) {
 	circle := sim.PaperCircle()
 	p, err := Lap(t.Context(), circle, config.Default())

@@ -23,12 +23,13 @@ type Serve func(context.Context, Source) error
 const (
 	silent   = "silent"
 	noBroker = "no-broker"
+	gap      = "gap" // in a file
 )
 
 // frame is all that the page draws. page/frame.d.ts mirrors it. Times are in s, from the source's start.
 type frame struct {
 	Title    string       `json:"title"`
-	State    string       `json:"state"` // a status, silent or noBroker
+	State    string       `json:"state"` // a status, or one of the states above
 	Time     float64      `json:"time"`
 	Scene    *scene.Scene `json:"scene,omitempty"` // nil unless the state is a status
 	Facts    []fact       `json:"facts,omitempty"`

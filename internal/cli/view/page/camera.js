@@ -8,7 +8,7 @@ const radiansPerPixel = 0.008;
 
 export class Camera {
   #view = { ...home };
-  #subject = { center: zero, radius: 0, tallness: 1 };
+  #subject = { center: zero, focus: zero, radius: 0, tallness: 1 };
   #element;
 
   /** @param {HTMLElement} element @param {() => void} onChange */
@@ -55,30 +55,32 @@ export class Camera {
   /**
    * Returns the projection that shows the points. It follows only a large change in them, so that what moves is seen to move.
    * @param {Vec[]} points
+   * @param {Vec} focus what zooming closes in on
    */
-  lookAt(points) {
+  lookAt(points, focus) {
     const wanted = enclose(points);
     wanted.radius ||= 1;
     const change = norm(add(wanted.center, this.#subject.center, -1)) + Math.abs(wanted.radius - this.#subject.radius);
-    if (change > 0.3 * wanted.radius) {
+    if (Math.max(change, norm(add(focus, this.#subject.focus, -1))) > 0.3 * wanted.radius) {
       const { center, radius } = wanted;
       const rise = greatest(points.map((p) => Math.abs(p[2] - center[2])));
-      this.#subject = { center, radius, tallness: Math.min(0.7 + rise / radius, 1) };
+      this.#subject = { center, focus, radius, tallness: Math.min(0.7 + rise / radius, 1) };
     }
 
     const { center, radius, tallness } = this.#subject;
     const { azimuth: a, elevation: e, zoom } = this.#view;
     const { width, height } = this.#element.getBoundingClientRect();
-    const pixelsPerMetre = (zoom * Math.min(0.36 * width, (0.44 * height) / tallness)) / radius;
+    const pixelsPerMetre = (zoom * Math.min(0.36 * width, (0.42 * height) / tallness)) / radius;
     /** @type {Vec[]} */
     const [right, up, out] = [
       [-Math.sin(a), Math.cos(a), 0],
       [-Math.sin(e) * Math.cos(a), -Math.sin(e) * Math.sin(a), Math.cos(e)],
       [Math.cos(e) * Math.cos(a), Math.cos(e) * Math.sin(a), Math.sin(e)],
     ];
+    const middle = add(this.#subject.focus, add(center, this.#subject.focus, -1), 1 / Math.max(zoom, 1) ** 2);
     /** @type {(p: Vec) => Point} */
     const project = (p) => {
-      const r = add(p, center, -1);
+      const r = add(p, middle, -1);
       return [width / 2 + pixelsPerMetre * dot(r, right), height / 2 - pixelsPerMetre * dot(r, up)];
     };
     return { project, out, center, radius, pixelsPerMetre, width, height };

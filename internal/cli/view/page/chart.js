@@ -2,9 +2,10 @@
 
 import { byId, colour, group, label, path } from "./dom.js";
 import { brief, greatest, roundUp } from "./numbers.js";
+import { states } from "./state.js";
 
 const [left, right] = [48, 14]; // margins, in pixels
-const rows = { mark: 7, force: [33, 105], friction: [128, 156], status: [164, 174], time: 186 };
+const rows = { mark: 7, force: [33, 105], friction: [128, 156], status: [165, 177], time: 189 };
 const cursor = group("");
 let drawn = "";
 
@@ -42,6 +43,7 @@ export function drawChart({ chart, file, time }) {
     cursor,
     ...axis(rows.force, "force, N; load in grey", brief(top)),
     ...axis(rows.friction, "friction use", "100%"),
+    label("dim end", [left - 6, rows.status[0] + 6], "status"),
     ...timeAxis(chart, file ? 0 : chart.to, x),
     trace("dim off", (span) => y(rows.force, span.load / top)),
     ...names.flatMap((_, i) => [
@@ -67,7 +69,7 @@ function timeAxis({ from, to }, origin, x) {
   const step = roundUp((to - from || 1) / Math.max((x(to) - x(from)) / 60, 1));
   const labels = [];
   for (let k = Math.ceil((from - origin) / step - 1e-9); k * step <= to - origin; k++) {
-    labels.push(label("dim", [x(origin + k * step), rows.time], `${brief(k * step)} s`));
+    labels.push(label("dim", [x(origin + k * step), rows.time], `${Number((k * step).toPrecision(12))} s`));
   }
   return labels;
 }
@@ -75,12 +77,14 @@ function timeAxis({ from, to }, origin, x) {
 /** A thin band while all is well, and otherwise a thick one with its name. @param {Span[]} spans @param {(t: number) => number} x @param {number} end */
 function statuses(spans, x, end) {
   const parts = [];
+  /** @type {Set<Status>} */
   const seen = new Set();
+  const named = (/** @type {Status} */ status) => `${states[status].sign} ${status}`;
   let reached = 0;
   for (const run of runs(spans, (span, last) => !span.gap && span.status === last.status)) {
     const { status, start, gap } = run[0];
     const [from, to] = [gap || !reached ? x(start) : reached, x(run[run.length - 1].end)];
-    const inset = status === "ok" ? 4 : 0;
+    const inset = status === "ok" ? 5 : 0;
     const [high, low] = [rows.status[0] + inset, rows.status[1] - inset];
     const band = path(`band ${status}`, [[from, high], [to, high], [to, low], [from, low], [from, high]]);
     if (status === "ok") {
@@ -88,11 +92,12 @@ function statuses(spans, x, end) {
     } else {
       parts.push(band);
       seen.add(status);
+      if (to - from > 12) parts.push(label("on-band", [(from + to) / 2, high + 7], to - from > 90 ? named(status) : states[status].sign));
     }
     reached = to;
   }
-  const names = label("end", [end, rows.friction[0] - 10], seen.size ? `seen: ${[...seen].join(", ")}` : "");
-  return [...parts, group(`event ${[...seen].pop()}`, names)];
+  const names = label("end", [end, rows.friction[0] - 10], seen.size ? `seen: ${[...seen].map(named).join(", ")}` : "");
+  return [...parts, group("event", names)];
 }
 
 /** @param {NonNullable<Frame["file"]>} file @param {number} x @param {number} end */

@@ -16,7 +16,7 @@ function svg(tag, attributes, ...children) {
   return element;
 }
 
-/** @param {string} classes @param {Element[]} children */
+/** @param {string} classes @param {(Element | string)[]} children */
 export const group = (classes, ...children) => svg("g", { class: classes }, ...children);
 
 /** @param {string} classes @param {Point[][]} lines */

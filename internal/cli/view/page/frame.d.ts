@@ -3,7 +3,7 @@
 type Vec = [number, number, number];
 type Point = [number, number];
 type Status = "waiting" | "ok" | "saturated" | "unconverged" | "stale" | "lost";
-type State = Status | "silent" | "no-broker" | "disconnected";
+type State = Status | "silent" | "no-broker" | "gap" | "disconnected" | "paused";
 
 interface Frame {
   title: string;
@@ -22,7 +22,7 @@ interface Scene {
   residual_norm: number;
   friction_margin: number;
   contacts?: Contact[];
-  joints?: { name: string; torque: number; min?: number; max?: number }[];
+  joints?: Joint[];
   hand?: Hand;
 }
 
@@ -46,6 +46,13 @@ interface Cone {
   normal: Vec;
   friction: number;
   reserve: number;
+}
+
+interface Joint {
+  name: string;
+  torque: number;
+  min?: number;
+  max?: number;
 }
 
 interface Hand {

@@ -10,18 +10,22 @@ import { drawState } from "./state.js";
 
 const [interval, retry] = [33, 500]; // ms between requests
 const liveFor = 1500; // ms from its request, after which a live frame is not shown
+const patience = 30_000; // ms, after which a request is given up for a new one
 
 /** @type {Frame} */
 let frame = { title: "", state: "disconnected", time: 0, chart: { id: "", from: 0, to: 0 } };
 /** The last scene, whose contacts stay in the picture when the source falls silent. @type {Scene | undefined} */
 let scene;
+/** By Date.now, which unlike performance.now runs while the machine sleeps. */
 let requested = 0;
 
 const camera = new Camera(byId("stage"), draw);
 const player = new Player();
 
 function draw() {
-  if (!frame.file && performance.now() - requested > liveFor) disconnect();
+  // A hidden tab's timers may stop, so its title and thumbnail could not be kept true.
+  if (!frame.file && document.hidden) takeDown("paused");
+  else if (expired()) takeDown("disconnected");
   drawState(frame);
   drawPanel(frame);
   drawChart(frame);
@@ -29,15 +33,18 @@ function draw() {
   if (scene) drawStage(camera, frame, scene);
 }
 
-function disconnect() {
-  frame = { title: frame.title, state: "disconnected", time: frame.time, chart: frame.chart };
+const expired = () => !frame.file && Math.abs(Date.now() - requested) > liveFor;
+
+/** @param {State} state */
+function takeDown(state) {
+  frame = { title: frame.title, state, time: frame.time, chart: frame.chart };
 }
 
 /** Asks only for the end of the chart, and keeps the rest. @param {number} at @returns {Promise<Frame>} */
 async function fetchFrame(at) {
   const { id, spans = [] } = frame.chart;
   const since = spans.at(-1)?.start ?? -Infinity;
-  const response = await fetch(`frame?${new URLSearchParams({ at: String(at), since: String(since) })}`);
+  const response = await fetch(`frame?${new URLSearchParams({ at: String(at), since: String(since) })}`, { signal: AbortSignal.timeout(patience) });
   /** @type {Frame} */
   const next = await response.json();
   if (next.chart.id !== id && spans.length > 0) {
@@ -50,22 +57,28 @@ async function fetchFrame(at) {
 
 const sleep = (/** @type {number} */ ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-// These also draw while a request hangs, or after a spell in a hidden tab, so that an old frame is taken down.
-setInterval(() => performance.now() - requested > liveFor && !frame.file && draw(), 250);
-document.onvisibilitychange = draw;
+setInterval(() => expired() && draw(), 250); // while a request hangs
+document.onvisibilitychange = () => {
+  if (frame.state === "paused") requested = Date.now(); // The wait for a frame starts anew.
+  draw();
+};
 window.onresize = draw;
+if (document.hidden) draw();
 
 for (let shown = NaN; ; ) {
-  const [start, at] = [performance.now(), player.time()];
+  if (document.hidden) {
+    await new Promise((resolve) => document.addEventListener("visibilitychange", resolve, { once: true }));
+  }
+  const [start, at, pause] = [Date.now(), player.time(), sleep(interval)];
   if (!frame.file || at !== shown) {
     try {
       frame = await fetchFrame(at);
       [scene, requested, shown] = [frame.scene ?? scene, start, at];
     } catch {
-      disconnect();
+      takeDown("disconnected");
     }
     draw();
   }
   player.draw(frame);
-  await sleep(frame.state === "disconnected" || document.hidden ? retry : start + interval - performance.now());
+  await (frame.state === "disconnected" ? sleep(retry) : pause);
 }

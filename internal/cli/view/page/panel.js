@@ -38,12 +38,17 @@ function balanceRows({ load, residual, contacts = [] }) {
   ];
 }
 
-/** @param {NonNullable<Scene["joints"]>[number]} joint @returns {Row} */
-function jointRow({ name, torque, min = -Infinity, max = Infinity }) {
+/** @param {Joint} joint */
+export const atLimit = ({ torque, min = -Infinity, max = Infinity }) => Math.min(torque - min, max - torque) < 1e-6;
+
+/** @param {Joint} joint @returns {Row} */
+function jointRow(joint) {
+  const { name, torque, min = -Infinity, max = Infinity } = joint;
   const limit = (/** @type {number} */ x) => (Number.isFinite(x) ? fixed(x) : "–");
-  const atLimit = Math.min(torque - min, max - torque) < 1e-6;
-  const use = atLimit ? 1 : torque / (torque < 0 ? min : max) || 0;
-  return { cells: [name, limit(min), fixed(torque), limit(max), atLimit ? "limit" : Number.isFinite(min) || Number.isFinite(max) ? percent(use) : "–"], classes: atLimit ? "limit" : "", use };
+  const cells = [name, limit(min), fixed(torque), limit(max)];
+  if (atLimit(joint)) return { cells: [...cells, "limit"], classes: "limit", use: 1 };
+  const use = torque / (torque < 0 ? min : max) || 0;
+  return { cells: [...cells, Number.isFinite(min) || Number.isFinite(max) ? percent(use) : "–"], use };
 }
 
 /** Changes only the cells that differ. @param {string} id @param {Row[]} rows */

@@ -3,9 +3,16 @@
 import { group, label, path } from "./dom.js";
 
 /** Returns the point that is some pixels past b, seen from a. @param {Point} a @param {Point} b @param {number} pixels @returns {Point} */
-export function beyond(a, b, pixels) {
+function beyond(a, b, pixels) {
   const angle = Math.atan2(b[1] - a[1], b[0] - a[0]);
   return [b[0] + pixels * Math.cos(angle), b[1] + pixels * Math.sin(angle)];
+}
+
+/** Returns a text some pixels past b, that runs away from a. @param {string} classes @param {Point} a @param {Point} b @param {number} pixels @param {string} text */
+export function caption(classes, a, b, pixels, text) {
+  const at = beyond(a, b, pixels);
+  const lean = (at[0] - b[0]) / pixels;
+  return label(`${classes} ${lean > 0.55 ? "start" : lean < -0.55 ? "end" : ""}`, at, text);
 }
 
 /** Returns an arrow whose tip is the line's last point, with a text past it. @param {string} classes @param {Point[]} line */
@@ -14,13 +21,11 @@ export function arrow(classes, line, text = "", head = 11) {
   const length = Math.hypot(tip[0] - from[0], tip[1] - from[1]);
   const base = beyond(from, tip, -(line.length > 2 ? head : Math.min(head, length)));
   const [dx, dy] = [0.38 * (tip[1] - base[1]), 0.38 * (base[0] - tip[0])];
-  const at = beyond(from, tip, 11);
-  const side = at[0] - tip[0] > 7 ? "start" : at[0] - tip[0] < -7 ? "end" : "";
   return group(
     classes,
     path("shaft", [...line.slice(0, -1), base]),
     path("solid", [tip, [base[0] + dx, base[1] + dy], [base[0] - dx, base[1] - dy], tip]),
-    label(side, at, text),
+    caption("", from, tip, 11, text),
   );
 }
 

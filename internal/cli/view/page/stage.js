@@ -2,7 +2,7 @@
 
 import { byId, circle, colour, group, label, path } from "./dom.js";
 import { add, axes, brief, dot, enclose, greatest, norm, ring, roundUp, unit, zero } from "./numbers.js";
-import { arrow, beyond, hull } from "./shapes.js";
+import { arrow, caption, hull } from "./shapes.js";
 
 /** @typedef {ReturnType<import("./camera.js").Camera["lookAt"]>} View */
 /**
@@ -23,21 +23,22 @@ export function drawStage(camera, frame, scene) {
   const pose = hand?.object ?? { position: zero, axes };
   const place = (/** @type {Vec} */ p) => pose.axes.reduce((sum, axis, i) => add(sum, axis, p[i]), pose.position);
   const positions = contacts.flatMap((c) => (c.cone ? [place(c.cone.position)] : []));
-  const view = camera.lookAt([pose.position, ...positions, ...(hand?.bones?.flat() ?? [])]);
+  const tips = hand?.tips?.map((tip) => tip.center) ?? [];
+  const view = camera.lookAt([pose.position, ...positions, ...(hand?.bones?.flat() ?? [])], enclose(hand ? tips : positions).center);
   const reach = 0.8 * Math.max(enclose(positions).radius || view.radius, 0.3 * view.radius);
   const space = { project: (/** @type {Vec} */ p) => view.project(place(p)), reach, metresPerNewton: reach / fullScale(frame) };
   const loaded = frame.scene !== undefined && frame.state !== "waiting" && frame.state !== "lost";
 
-  const parts = [floor(view, positions)];
+  const parts = [floor(view, hand ? [] : positions)];
   if (hand) parts.push(stickFigure(view, hand, contacts));
   if (!hand || hand.object) {
     const depth = (/** @type {number} */ i) => dot(place(contacts[i].cone?.position ?? zero), view.out);
     const farFirst = [...contacts.keys()].sort((i, j) => depth(i) - depth(j));
     parts.push(
-      path("body", hull(positions.map(view.project))),
-      triad(space.project, 0.45 * reach),
+      body(space, contacts),
+      triad(space.project, (hand ? 0.35 : 0.45) * reach),
       ...farFirst.map((i) => group(colour(i), ...cone(space, contacts[i], scene.friction_margin))),
-      ...farFirst.map((i) => group(colour(i), ...finger(space, contacts[i], loaded))),
+      ...farFirst.map((i) => group(colour(i), ...finger(space, contacts[i], loaded), hand ? "" : nameTag(space, contacts[i]))),
     );
   }
   if (loaded) parts.push(...wrench(space, "load", scene.load));
@@ -69,22 +70,28 @@ function floor({ project, center, radius }, positions) {
   return group("", path("rule", ...lines), path("dim dashed off", ...positions.map((p) => [project(p), project([p[0], p[1], z])])));
 }
 
+/** graspd knows no shape, so the object is drawn as the hull of a patch at each contact. @param {Space} space @param {Contact[]} contacts */
+function body({ project, reach }, contacts) {
+  const patches = contacts.flatMap(({ cone }) => (cone ? ring(cone.position, cone.normal, 0.3 * reach) : []));
+  return path("body", hull(patches.map(project)));
+}
+
 /** @param {Space["project"]} project @param {number} length */
 const triad = (project, length) =>
   group("dim", ...axes.map((axis, i) => arrow("", [project(zero), project(add(zero, axis, length))], "xyz"[i], 6)));
 
 /** @param {View} view @param {Hand} hand @param {Contact[]} contacts */
-function stickFigure({ project, pixelsPerMetre, radius }, { bones = [], tips = [], object }, contacts) {
-  const palm = project(zero);
+function stickFigure({ project, pixelsPerMetre, radius }, { bones = [], tips = [] }, contacts) {
+  const [palm, middle] = [project(zero), project(enclose(tips.map((tip) => tip.center)).center)];
   return group(
     "hand",
     path("bone", ...bones.map((bone) => bone.map(project))),
     ...bones.map(([joint]) => circle("knuckle", project(joint), 3)),
     triad(project, 0.18 * radius),
-    label("dim", [palm[0], palm[1] + 24], "palm"),
+    label("dim", [palm[0], palm[1] + 0.1 * radius * pixelsPerMetre + 30], "palm"),
     ...tips.map((tip, i) => {
-      const [[x, y], size] = [project(tip.center), Math.max(tip.radius * pixelsPerMetre, 3)];
-      return group(colour(i), circle("cone", [x, y], size), label("name", [x, y - size - 10], object ? "" : contacts[i].name));
+      const [center, size] = [project(tip.center), Math.max(tip.radius * pixelsPerMetre, 3)];
+      return group(colour(i), circle("tip", center, size), caption("name", middle, center, size + 9, nameOf(contacts[i])));
     }),
   );
 }
@@ -97,7 +104,7 @@ function cone({ project, reach, metresPerNewton }, { cone, disabled, normal_forc
   if (!cone || disabled) return [];
   const { position, normal, friction, reserve } = cone;
   const inset = Math.min(reserve * metresPerNewton, reach);
-  const height = Math.max(0.6 * reach / Math.hypot(1, friction), normal_force * metresPerNewton - inset);
+  const height = Math.max((0.5 * reach) / Math.hypot(1, friction), normal_force * metresPerNewton - inset);
   const [apex, end] = [add(position, normal, inset), add(position, normal, inset + height)];
   const rim = (/** @type {number} */ mu) => ring(end, normal, mu * height).map(project);
   return [
@@ -112,14 +119,15 @@ function finger({ project, reach, metresPerNewton }, { name, force, cone, disabl
   const position = cone?.position ?? zero;
   const line = [project(position), project(add(position, force, metresPerNewton))];
   const arrows = loaded && !disabled ? [arrow("force", line, cone ? "" : name)] : [];
-  if (!cone) return arrows;
-  const outside = beyond(project(add(position, cone.normal, reach)), line[0], 16);
-  const side = outside[0] - line[0][0] > 8 ? "start" : outside[0] - line[0][0] < -8 ? "end" : "";
-  return [
-    path(disabled ? "dashed" : "pad", ring(position, cone.normal, 0.07 * reach).map(project)),
-    ...arrows,
-    label(`name ${side}`, outside, disabled ? `${name} (off)` : name),
-  ];
+  return cone ? [path(disabled ? "dashed" : "pad", ring(position, cone.normal, 0.07 * reach).map(project)), ...arrows] : arrows;
+}
+
+const nameOf = (/** @type {Contact} */ { name, disabled }) => (disabled ? `${name} (off)` : name);
+
+/** A contact's name, on the side away from its cone. @param {Space} space @param {Contact} contact */
+function nameTag({ project, reach }, contact) {
+  const { cone } = contact;
+  return cone ? caption("name", project(add(cone.position, cone.normal, reach)), project(cone.position), 18, nameOf(contact)) : "";
 }
 
 /** An arrow from the origin for the force, and one that curls about it for the torque. @param {Space} space @param {string} name @param {Wrench} wrench */
