@@ -16,7 +16,11 @@ func Parse(text []byte) (time.Time, bool) {
 	if !r.skip("Tt /") {
 		return time.Time{}, false
 	}
-	hour := r.number(2, 23)
+	digits := 2
+	if len(r.rest) > 1 && r.rest[1] == ':' { // as package time allows
+		digits = 1
+	}
+	hour := r.number(digits, 23)
 	r.skip(":")
 	minute, second, nanosecond := r.number(2, 59), 0, 0
 	if r.skip(":") || r.atDigit() {
