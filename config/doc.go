@@ -5,5 +5,5 @@
 // a number that is not finite is an [*Error] that gives the line, the key and what was expected.
 // No error repeats a secret.
 //
-// [Setup.Update], [Editor], [RequestGrasp] and the readers of requests apply the same rules to messages.
+// [UpdateGrasp] and [RequestGrasp] read the grasps that arrive in messages by the same rules.
 package config

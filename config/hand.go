@@ -7,6 +7,8 @@ import (
 	"github.com/graspd/graspd/grasp"
 	"github.com/graspd/graspd/internal/hand"
 	"github.com/graspd/graspd/internal/hand/urdf"
+	"github.com/graspd/graspd/internal/text/decode"
+	"github.com/graspd/graspd/internal/text/grasptext"
 )
 
 var handJointKeys = []string{"name", "min_torque", "max_torque", "servo_stiffness"}
@@ -15,24 +17,24 @@ var handJointKeys = []string{"name", "min_torque", "max_torque", "servo_stiffnes
 func handSettings() []setting {
 	return []setting{
 		// The text comes before the path, so that a variable's path wins over it.
-		{key: "hand.urdf_text", fileOnly: true, read: func(d *draft, v value) error { return text(v, &d.hand.URDF) }},
-		{key: "hand.urdf", read: func(d *draft, v value) error { return text(v, &d.urdfPath) }},
-		{key: "hand.palm", read: func(d *draft, v value) error { return text(v, &d.hand.Palm) }},
-		{key: "hand.torque_limit", read: func(d *draft, v value) error { return positive(v, &d.hand.TorqueLimit) }},
-		{key: "hand.servo_stiffness", read: func(d *draft, v value) error { return finite(v, &d.hand.ServoStiffness) }},
+		{key: "hand.urdf_text", fileOnly: true, read: func(d *draft, v value) error { return decode.Text(v, &d.hand.URDF) }},
+		{key: "hand.urdf", read: func(d *draft, v value) error { return decode.Text(v, &d.urdfPath) }},
+		{key: "hand.palm", read: func(d *draft, v value) error { return decode.Text(v, &d.hand.Palm) }},
+		{key: "hand.torque_limit", read: func(d *draft, v value) error { return decode.Positive(v, &d.hand.TorqueLimit) }},
+		{key: "hand.servo_stiffness", read: func(d *draft, v value) error { return decode.Finite(v, &d.hand.ServoStiffness) }},
 		{key: "hand.joints", fileOnly: true, read: readHandJoints},
-		{key: "hand.gravity", fileOnly: true, read: func(d *draft, v value) error { return vec(v, &d.hand.Gravity, MaxGravity) }},
-		{key: "hand.stiffness", read: func(d *draft, v value) error { return finite(v, &d.hand.Stiffness) }},
-		{key: "hand.damping", read: func(d *draft, v value) error { return finite(v, &d.hand.Damping) }},
-		{key: "hand.lost_distance", read: func(d *draft, v value) error { return finite(v, &d.hand.LostDistance) }},
-		{key: "hand.lift_distance", read: func(d *draft, v value) error { return finite(v, &d.hand.LiftDistance) }},
+		{key: "hand.gravity", fileOnly: true, read: func(d *draft, v value) error { return decode.Vec(v, &d.hand.Gravity, MaxGravity) }},
+		{key: "hand.stiffness", read: func(d *draft, v value) error { return decode.Finite(v, &d.hand.Stiffness) }},
+		{key: "hand.damping", read: func(d *draft, v value) error { return decode.Finite(v, &d.hand.Damping) }},
+		{key: "hand.lost_distance", read: func(d *draft, v value) error { return decode.Finite(v, &d.hand.LostDistance) }},
+		{key: "hand.lift_distance", read: func(d *draft, v value) error { return decode.Finite(v, &d.hand.LiftDistance) }},
 	}
 }
 
 func readHandJoints(d *draft, list value) error {
-	return eachJoint(list, handJointKeys, func(entry value, name string) error {
+	return grasptext.EachJoint(list, handJointKeys, func(entry value, name string) error {
 		var limits grasp.JointLimit
-		err := jointLimits(entry, &limits)
+		err := grasptext.JointLimits(entry, &limits)
 		joint := hand.JointSpec{Name: name}
 		if entry.Has("min_torque") {
 			joint.MinTorque = &limits.MinTorque
@@ -41,7 +43,7 @@ func readHandJoints(d *draft, list value) error {
 			joint.MaxTorque = &limits.MaxTorque
 		}
 		if v := entry.Get("servo_stiffness"); err == nil && v.Given() {
-			err = finite(v, &joint.ServoStiffness)
+			err = decode.Finite(v, &joint.ServoStiffness)
 		}
 		d.hand.Joints = append(d.hand.Joints, joint)
 		return err
@@ -49,7 +51,7 @@ func readHandJoints(d *draft, list value) error {
 }
 
 // buildHand reads the URDF, places g's contacts on it, and gives g its commanded joints.
-func (d *draft) buildHand(g *graspDraft) error {
+func (d *draft) buildHand(g *grasptext.Draft) error {
 	contacts := d.given["grasp"].Get("contacts")
 	if !contacts.Given() {
 		return d.given["hand"].Errorf("needs grasp.contacts, each with a link: graspd init --urdf FILE writes them")
@@ -58,10 +60,10 @@ func (d *draft) buildHand(g *graspDraft) error {
 		return err
 	}
 	for i, entry := range contacts.Items() {
-		tip := hand.Tip{Center: g.contacts[i].Position}
-		err := text(entry.Get("link"), &tip.Link)
+		tip := hand.Tip{Center: g.Contacts[i].Position}
+		err := decode.Text(entry.Get("link"), &tip.Link)
 		if v := entry.Get("radius"); err == nil && v.Given() {
-			err = finite(v, &tip.Radius)
+			err = decode.Finite(v, &tip.Radius)
 		}
 		if err != nil {
 			return err
@@ -72,9 +74,9 @@ func (d *draft) buildHand(g *graspDraft) error {
 	if err != nil {
 		return d.traceHand(err, contacts)
 	}
-	d.Setup.Hand = model
+	d.Setup.Hand = (*Hand)(model)
 	for _, j := range model.Joints() {
-		g.options.Joints = append(g.options.Joints, grasp.JointLimit{Name: j.Name, MinTorque: j.MinTorque, MaxTorque: j.MaxTorque})
+		g.Options.Joints = append(g.Options.Joints, grasp.JointLimit{Name: j.Name, MinTorque: j.MinTorque, MaxTorque: j.MaxTorque})
 	}
 	return nil
 }

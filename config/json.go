@@ -9,7 +9,9 @@ import (
 	"github.com/graspd/graspd/grasp"
 	"github.com/graspd/graspd/internal/hand"
 	"github.com/graspd/graspd/internal/hand/urdf"
+	"github.com/graspd/graspd/internal/text/decode"
 	"github.com/graspd/graspd/internal/text/document"
+	"github.com/graspd/graspd/internal/text/grasptext"
 )
 
 // Keys that version 1 of a recording lacks are left out while they are unused, so that its readers can read the rest.
@@ -90,9 +92,9 @@ type (
 func (x limitJSON) MarshalJSON() ([]byte, error) {
 	switch {
 	case math.IsInf(float64(x), 1):
-		return json.Marshal(unlimited)
+		return json.Marshal(decode.Unlimited)
 	case math.IsInf(float64(x), -1):
-		return json.Marshal("-" + unlimited)
+		return json.Marshal("-" + decode.Unlimited)
 	}
 	return json.Marshal(float64(x))
 }
@@ -118,7 +120,7 @@ func newContactJSON(c grasp.Contact) contactJSON {
 				rows = 6
 			}
 		}
-		if isNamed(j) {
+		if j.Name != "" {
 			named, j.TorqueLimit = named+1, math.Inf(1)
 		}
 		out.Joints, out.TorqueLimits = append(out.Joints, j.Name), append(out.TorqueLimits, limitJSON(j.TorqueLimit))
@@ -183,7 +185,7 @@ func (s Setup) MarshalJSON() ([]byte, error) {
 		Object: objectJSON{massJSON{s.Object.Mass, components(s.Object.CenterOfMass)}, components(s.Object.Gravity)},
 	}
 	if s.Hand != nil {
-		out.setHand(s.Hand.Spec())
+		out.setHand((*hand.Model)(s.Hand).Spec())
 	}
 	return json.Marshal(out)
 }
@@ -192,7 +194,7 @@ func (s Setup) MarshalJSON() ([]byte, error) {
 // takes its default. It opens no file, so a hand must have its urdf_text.
 func (s *Setup) UnmarshalJSON(data []byte) (err error) {
 	defer export(&err)
-	rules := *messageRules
+	rules := *grasptext.MessageRules
 	rules.MaxBytes += urdf.MaxSize * len(`\u003c`)
 	root, err := (&document.Document{Rules: &rules}).Message(data)
 	if err != nil {

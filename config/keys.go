@@ -6,12 +6,12 @@ import (
 	"strings"
 
 	"github.com/graspd/graspd/grasp"
+	"github.com/graspd/graspd/internal/text/decode"
+	"github.com/graspd/graspd/internal/text/document"
+	"github.com/graspd/graspd/internal/text/grasptext"
 )
 
-const (
-	maxLength = 1e6 // m
-	maxMass   = 1e6 // kg
-)
+type value = document.Value
 
 // setting is one key of a configuration.
 type setting struct {
@@ -31,20 +31,20 @@ func init() {
 
 func loopSettings() []setting {
 	return []setting{
-		{key: "rate_hz", flag: "rate", read: func(d *draft, v value) error { return between(v, &d.RateHz, 1, 10000) }},
+		{key: "rate_hz", flag: "rate", read: func(d *draft, v value) error { return decode.Between(v, &d.RateHz, 1, 10000) }},
 		{key: "trigger", flag: "trigger", read: readTrigger},
 		{key: "network", flag: "network", read: readNetwork},
-		{key: "max_steps", flag: "max-steps", read: func(d *draft, v value) error { return whole(v, &d.Solver.MaxSteps, 1, 1e6) }},
-		{key: "stale_after", flag: "stale-after", read: func(d *draft, v value) error { return duration(v, &d.StaleAfter) }},
+		{key: "max_steps", flag: "max-steps", read: func(d *draft, v value) error { return decode.Whole(v, &d.Solver.MaxSteps, 1, 1e6) }},
+		{key: "stale_after", flag: "stale-after", read: func(d *draft, v value) error { return decode.Duration(v, &d.StaleAfter) }},
 		{key: "log_level", flag: "log-level", read: readLogLevel},
 		{key: "metrics", flag: "metrics", read: readMetrics},
-		{key: "state", flag: "state", read: func(d *draft, v value) error { return text(v, &d.State) }},
-		{key: "record.path", flag: "record", read: func(d *draft, v value) error { return text(v, &d.Record.Path) }},
-		{key: "record.max_bytes", read: func(d *draft, v value) error { return whole(v, &d.Record.MaxBytes, 1<<10, 1e15) }},
-		{key: "record.max_files", read: func(d *draft, v value) error { return whole(v, &d.Record.MaxFiles, 1, 1e6) }},
-		{key: "realtime.priority", read: func(d *draft, v value) error { return whole(v, &d.Realtime.Priority, 0, 99) }},
-		{key: "realtime.cpu", read: func(d *draft, v value) error { return whole(v, &d.Realtime.CPU, -1, 1023) }},
-		{key: "realtime.lock_memory", read: func(d *draft, v value) error { return boolean(v, &d.Realtime.LockMemory) }},
+		{key: "state", flag: "state", read: func(d *draft, v value) error { return decode.Text(v, &d.State) }},
+		{key: "record.path", flag: "record", read: func(d *draft, v value) error { return decode.Text(v, &d.Record.Path) }},
+		{key: "record.max_bytes", read: func(d *draft, v value) error { return decode.Whole(v, &d.Record.MaxBytes, 1<<10, 1e15) }},
+		{key: "record.max_files", read: func(d *draft, v value) error { return decode.Whole(v, &d.Record.MaxFiles, 1, 1e6) }},
+		{key: "realtime.priority", read: func(d *draft, v value) error { return decode.Whole(v, &d.Realtime.Priority, 0, 99) }},
+		{key: "realtime.cpu", read: func(d *draft, v value) error { return decode.Whole(v, &d.Realtime.CPU, -1, 1023) }},
+		{key: "realtime.lock_memory", read: func(d *draft, v value) error { return decode.Bool(v, &d.Realtime.LockMemory) }},
 	}
 }
 
@@ -53,17 +53,17 @@ func natsSettings() []setting {
 		// Listen comes before url, so that url wins where one source gives both.
 		{key: "nats.listen", flag: "listen", read: readListen},
 		{key: "nats.url", flag: "nats", read: func(d *draft, v value) error { return urls(v, &d.NATS.URL) }},
-		{key: "nats.prefix", flag: "prefix", read: func(d *draft, v value) error { return prefix(v, &d.NATS.Prefix) }},
+		{key: "nats.prefix", flag: "prefix", read: func(d *draft, v value) error { return decode.Prefix(v, &d.NATS.Prefix) }},
 		{key: "nats.credentials", read: func(d *draft, v value) error { return secretFile(v, &d.NATS.Credentials) }},
 		{key: "nats.nkey", read: func(d *draft, v value) error { return secretFile(v, &d.NATS.NKey) }},
-		{key: "nats.token", read: func(d *draft, v value) error { return text(v, &d.NATS.Token) }},
-		{key: "nats.user", read: func(d *draft, v value) error { return text(v, &d.NATS.User) }},
-		{key: "nats.password", read: func(d *draft, v value) error { return text(v, &d.NATS.Password) }},
+		{key: "nats.token", read: func(d *draft, v value) error { return decode.Text(v, &d.NATS.Token) }},
+		{key: "nats.user", read: func(d *draft, v value) error { return decode.Text(v, &d.NATS.User) }},
+		{key: "nats.password", read: func(d *draft, v value) error { return decode.Text(v, &d.NATS.Password) }},
 		{key: "nats.tls.ca", read: func(d *draft, v value) error { return secretFile(v, &d.NATS.TLS.CA) }},
 		{key: "nats.tls.cert", read: func(d *draft, v value) error { return secretFile(v, &d.NATS.TLS.Cert) }},
 		{key: "nats.tls.key", read: func(d *draft, v value) error { return secretFile(v, &d.NATS.TLS.Key) }},
 		{key: "nats.allow_unauthenticated", flag: "allow-unauthenticated", read: func(d *draft, v value) error {
-			return boolean(v, &d.NATS.AllowUnauthenticated)
+			return decode.Bool(v, &d.NATS.AllowUnauthenticated)
 		}},
 	}
 }
@@ -71,36 +71,38 @@ func natsSettings() []setting {
 func setupSettings() []setting {
 	return []setting{
 		// The grasp is read at the end, when it is known whether there is a hand. Its scalars are here for their variables.
-		{key: "grasp", fileOnly: true, read: func(_ *draft, v value) error { return v.CheckKeys(graspKeys) }},
+		{key: "grasp", fileOnly: true, read: func(_ *draft, v value) error { return v.CheckKeys(grasptext.Keys) }},
 		{key: "grasp.friction_margin"},
 		{key: "grasp.torque_weight"},
 		{key: "grasp.tolerance"},
-		{key: "sensor.frame", read: func(d *draft, v value) error { return text(v, &d.Setup.Sensor.Frame) }},
+		{key: "sensor.frame", read: func(d *draft, v value) error { return decode.Text(v, &d.Setup.Sensor.Frame) }},
 		{key: "sensor.scale", fileOnly: true, read: func(d *draft, v value) error {
-			return numbers(v, d.Setup.Sensor.Scale[:], anySize)
+			return decode.Numbers(v, d.Setup.Sensor.Scale[:], decode.AnySize)
 		}},
 		{key: "sensor.bias", fileOnly: true, read: func(d *draft, v value) error {
-			return numbers(v, d.Setup.Sensor.Bias[:], MaxReading)
+			return decode.Numbers(v, d.Setup.Sensor.Bias[:], MaxReading)
 		}},
-		{key: "sensor.lowpass_hz", read: func(d *draft, v value) error { return between(v, &d.Setup.Sensor.LowpassHz, 0, 1e6) }},
+		{key: "sensor.lowpass_hz", read: func(d *draft, v value) error { return decode.Between(v, &d.Setup.Sensor.LowpassHz, 0, 1e6) }},
 		{key: "sensor.position", fileOnly: true, read: func(d *draft, v value) error {
-			return vec(v, &d.Setup.Sensor.Position, maxLength)
+			return decode.Vec(v, &d.Setup.Sensor.Position, grasptext.MaxLength)
 		}},
-		{key: "sensor.orientation", fileOnly: true, read: func(d *draft, v value) error { return orientation(v, &d.Setup.Sensor.Orientation) }},
+		{key: "sensor.orientation", fileOnly: true, read: func(d *draft, v value) error { return decode.Orientation(v, &d.Setup.Sensor.Orientation) }},
 		{key: "sensor.range", fileOnly: true, read: readRange},
 		{key: "sensor.median", read: readMedian},
-		{key: "sensor.ordered", read: func(d *draft, v value) error { return boolean(v, &d.Setup.Sensor.Ordered) }},
-		{key: "sensor.tool.mass", read: func(d *draft, v value) error { return between(v, &d.Setup.Sensor.Tool.Mass, 0, maxMass) }},
-		{key: "sensor.tool.center_of_mass", fileOnly: true, read: func(d *draft, v value) error {
-			return vec(v, &d.Setup.Sensor.Tool.CenterOfMass, maxLength)
+		{key: "sensor.ordered", read: func(d *draft, v value) error { return decode.Bool(v, &d.Setup.Sensor.Ordered) }},
+		{key: "sensor.tool.mass", read: func(d *draft, v value) error {
+			return decode.Between(v, &d.Setup.Sensor.Tool.Mass, 0, grasptext.MaxMass)
 		}},
-		{key: "sensor.tare_tolerance", read: func(d *draft, v value) error { return between(v, &d.Setup.Sensor.TareTolerance, 0, MaxReading) }},
-		{key: "object.mass", read: func(d *draft, v value) error { return between(v, &d.Setup.Object.Mass, 0, maxMass) }},
+		{key: "sensor.tool.center_of_mass", fileOnly: true, read: func(d *draft, v value) error {
+			return decode.Vec(v, &d.Setup.Sensor.Tool.CenterOfMass, grasptext.MaxLength)
+		}},
+		{key: "sensor.tare_tolerance", read: func(d *draft, v value) error { return decode.Between(v, &d.Setup.Sensor.TareTolerance, 0, MaxReading) }},
+		{key: "object.mass", read: func(d *draft, v value) error { return decode.Between(v, &d.Setup.Object.Mass, 0, grasptext.MaxMass) }},
 		{key: "object.center_of_mass", fileOnly: true, read: func(d *draft, v value) error {
-			return vec(v, &d.Setup.Object.CenterOfMass, maxLength)
+			return decode.Vec(v, &d.Setup.Object.CenterOfMass, grasptext.MaxLength)
 		}},
 		{key: "object.gravity", fileOnly: true, read: func(d *draft, v value) error {
-			return vec(v, &d.Setup.Object.Gravity, MaxGravity)
+			return decode.Vec(v, &d.Setup.Object.Gravity, MaxGravity)
 		}},
 	}
 }
@@ -127,7 +129,7 @@ func homeOf(key string) string {
 		return "under grasp, under hand or to a contact"
 	case key == "tool":
 		return "under sensor"
-	case slices.Contains(contactKeys, key):
+	case slices.Contains(grasptext.ContactKeys, key):
 		return "to a contact"
 	case slices.Contains(keysUnder(""), key):
 		return "at the top level"
@@ -150,26 +152,26 @@ func joinKeys(path, key string) string {
 }
 
 func readTrigger(d *draft, v value) error {
-	i, err := choice(v, TriggerTimer.String(), TriggerInput.String())
+	i, err := decode.Choice(v, TriggerTimer.String(), TriggerInput.String())
 	d.Trigger = Trigger(i)
 	return err
 }
 
 func readNetwork(d *draft, v value) error {
-	i, err := choice(v, grasp.CP.String(), grasp.Circular.String())
+	i, err := decode.Choice(v, grasp.CP.String(), grasp.Circular.String())
 	d.Solver.Network = grasp.Network(i)
 	return err
 }
 
 func readLogLevel(d *draft, v value) error {
-	_, err := choice(v, "trace", "debug", "info", "warn", "error")
+	_, err := decode.Choice(v, "trace", "debug", "info", "warn", "error")
 	d.LogLevel = v.Text()
 	return err
 }
 
 func readMetrics(d *draft, v value) error {
 	if v.Is("") {
-		return text(v, &d.Metrics)
+		return decode.Text(v, &d.Metrics)
 	}
 	return address(v, &d.Metrics)
 }
@@ -186,11 +188,11 @@ func readRange(d *draft, v value) error {
 	if v.IsList() && v.Len() == 0 {
 		return nil
 	}
-	if err := wantNumbers(v, len(dst)); err != nil {
+	if err := decode.CheckLength(v, len(dst)); err != nil {
 		return err
 	}
 	for i, item := range v.Items() {
-		if limit(item, &dst[i]) != nil || dst[i] <= 0 {
+		if decode.Limit(item, &dst[i]) != nil || dst[i] <= 0 {
 			return item.Want("a full-scale value above 0, or inf for an axis that has none")
 		}
 	}
@@ -199,7 +201,7 @@ func readRange(d *draft, v value) error {
 
 func readMedian(d *draft, v value) error {
 	dst := &d.Setup.Sensor.Median
-	if whole(v, dst, 1, MaxMedian) != nil || *dst%2 == 0 {
+	if decode.Whole(v, dst, 1, MaxMedian) != nil || *dst%2 == 0 {
 		return v.Want(fmt.Sprintf("an odd number from 1 to %d", MaxMedian))
 	}
 	return nil

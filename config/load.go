@@ -13,6 +13,7 @@ import (
 	"github.com/graspd/graspd/grasp"
 	"github.com/graspd/graspd/internal/hand"
 	"github.com/graspd/graspd/internal/text/document"
+	"github.com/graspd/graspd/internal/text/grasptext"
 )
 
 // Sources are the places that a configuration comes from. Any may be zero.
@@ -30,16 +31,10 @@ type Sources struct {
 	Flags map[string]string
 }
 
-// The largest grasp has about 15,000 values.
-var (
-	fileRules = &document.Rules{
-		MaxBytes: maxFileSize, MaxValues: 100_000, Home: homeOf,
-		Sensitive: func(path string) bool { return path == "" || strings.HasPrefix(path, "nats") },
-	}
-	messageRules = &document.Rules{MaxBytes: maxFileSize, MaxValues: 100_000, Home: homeOf}
-)
-
-const maxFileSize = 1 << 20
+var fileRules = &document.Rules{
+	MaxBytes: grasptext.MessageRules.MaxBytes, MaxValues: grasptext.MessageRules.MaxValues, Home: homeOf,
+	Sensitive: func(path string) bool { return path == "" || strings.HasPrefix(path, "nats") },
+}
 
 // Load returns the configuration that the sources give, each overriding those before it.
 func Load(s Sources) (_ *Config, err error) {
@@ -98,27 +93,27 @@ func (d *draft) finish() (*Config, error) {
 func (d *draft) buildGrasp() (err error) {
 	section := d.given["grasp"]
 	d.DefaultGrasp = !section.Has("contacts")
-	g := graspDraft{contacts: d.Setup.Grasp.Contacts(), onHand: d.given["hand"].Given()}
-	if err := g.define(section); err != nil {
+	g := grasptext.Draft{Contacts: d.Setup.Grasp.Contacts(), OnHand: d.given["hand"].Given()}
+	if err := g.Define(section); err != nil {
 		return err
 	}
-	if g.onHand {
+	if g.OnHand {
 		if err := d.buildHand(&g); err != nil {
 			return err
 		}
 	}
-	if d.Setup.Grasp, err = g.build(section); err != nil {
+	if d.Setup.Grasp, err = g.Build(section); err != nil {
 		return err
 	}
-	for _, key := range graspKeys {
+	for _, key := range grasptext.Keys {
 		v := d.given["grasp."+key] // a variable
 		if !v.Given() {
 			continue
 		}
-		if err := g.setOption(key, v); err != nil {
+		if err := g.SetOption(key, v); err != nil {
 			return err
 		}
-		d.Setup.Grasp, err = g.build(value{})
+		d.Setup.Grasp, err = g.Build(value{})
 		if fault, ok := errors.AsType[*grasp.FieldError](err); ok {
 			return v.Errorf("%s", fault.Problem)
 		}

@@ -249,7 +249,7 @@ var faults = []struct {
 	{"object: &a {<<: *a}", 1, "", "deep"},
 	{strings.Repeat("[", 99) + strings.Repeat("]", 99), 1, "", "deep"},
 	{aliasBomb(), 1, "", "aliases"},
-	{strings.Repeat("#", maxFileSize+1), 0, "", "too large"},
+	{strings.Repeat("#", fileRules.MaxBytes+1), 0, "", "too large"},
 }
 
 func TestFaultsGiveLineKeyAndExpectation(t *testing.T) {

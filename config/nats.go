@@ -6,56 +6,9 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"unicode"
-	"unicode/utf8"
+
+	"github.com/graspd/graspd/internal/text/decode"
 )
-
-const maxTokenLength = 64
-
-// tokenFault says what keeps s from being one token of a subject, if anything.
-func tokenFault(s string) string {
-	switch {
-	case s == "":
-		return "is empty"
-	case len(s) > maxTokenLength:
-		return "is longer than " + strconv.Itoa(maxTokenLength) + " bytes"
-	}
-	for _, r := range s {
-		if r == utf8.RuneError || r == ' ' || !unicode.IsPrint(r) || strings.ContainsRune(".*>", r) {
-			return "has " + strconv.QuoteRune(r)
-		}
-	}
-	return ""
-}
-
-func token(v value, dst *string) error {
-	if err := text(v, dst); err != nil {
-		return err
-	}
-	if fault := tokenFault(*dst); fault != "" {
-		return v.Errorf("want a NATS subject token, with no space, '.', '*' or '>', got one that %s", fault)
-	}
-	return nil
-}
-
-func prefix(v value, dst *string) error {
-	const maxLength = 256
-	if err := text(v, dst); err != nil {
-		return err
-	}
-	if len(*dst) > maxLength {
-		return v.Errorf("want at most %d bytes, got %d", maxLength, len(*dst))
-	}
-	if strings.HasPrefix(*dst, "$") || strings.HasPrefix(*dst, "_INBOX") {
-		return v.Errorf("NATS reserves subjects that start with $ or _INBOX")
-	}
-	for part := range strings.SplitSeq(*dst, ".") {
-		if fault := tokenFault(part); fault != "" {
-			return v.Errorf("want NATS subject tokens such as grasp or cell1.left, with no space, '*' or '>', got one that %s", fault)
-		}
-	}
-	return nil
-}
 
 // address reads HOST:PORT.
 func address(v value, dst *string) error {
@@ -66,7 +19,7 @@ func address(v value, dst *string) error {
 	if !v.IsScalar() || err != nil || strings.ContainsAny(host, "@/ ") {
 		return v.Want("HOST:PORT with a port from 0 to 65535, such as 127.0.0.1:8000")
 	}
-	return text(v, dst)
+	return decode.Text(v, dst)
 }
 
 var nkeySeed = regexp.MustCompile(`S[A-Z2-7]{57}`)
@@ -77,7 +30,7 @@ func secretFile(v value, dst *string) error {
 	if s := v.Text(); nkeySeed.MatchString(s) || strings.Contains(s, "-----") || strings.Contains(s, "\n") {
 		return v.Errorf("want the path of a file, got what looks like its content")
 	}
-	return text(v, dst)
+	return decode.Text(v, dst)
 }
 
 // urls reads a comma-separated string or a list.
@@ -145,7 +98,7 @@ func (d *draft) checkLogin() error {
 		}
 	}
 	for key, secret := range map[string]Secret{"nats.password": n.Password, "nats.token": n.Token} {
-		if n.URL != "" && secret.IsHash() {
+		if n.URL != "" && secret.isHash() {
 			return d.given[key].Errorf("this is a bcrypt hash, which belongs in the server's configuration: to log in at nats.url, want what it was made from")
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"os"
 	"slices"
 	"testing"
+
+	"github.com/graspd/graspd/internal/text/grasptext"
 )
 
 type schemaNode struct {
@@ -35,6 +37,6 @@ func TestSchemaHasExactlyTheKeysThatAreRead(t *testing.T) {
 		}
 	}
 	compare("", root, keysUnder(""))
-	compare("grasp", root.Properties["grasp"], graspKeys)
-	compare("a contact", root.Defs["contact"], contactKeys)
+	compare("grasp", root.Properties["grasp"], grasptext.Keys)
+	compare("a contact", root.Defs["contact"], grasptext.ContactKeys)
 }

@@ -17,9 +17,9 @@ func (s Secret) Reveal() string { return string(s) }
 
 var bcryptHash = regexp.MustCompile(`^\$2[abxy]\$\d\d\$`)
 
-// IsHash reports whether a NATS server would take the secret for a bcrypt hash.
+// isHash reports whether a NATS server would take the secret for a bcrypt hash.
 // Such a server checks logins against it, but no client can log in with it.
-func (s Secret) IsHash() bool { return bcryptHash.MatchString(string(s)) }
+func (s Secret) isHash() bool { return bcryptHash.MatchString(string(s)) }
 
 func (s Secret) String() string {
 	if s == "" {

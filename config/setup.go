@@ -28,8 +28,15 @@ type Setup struct {
 
 	// Hand is nil unless there is a hand section. With one, the Grasp has the commanded joints and
 	// each contact's friction and limits; its geometry is a placeholder, since that follows the joints.
-	Hand *hand.Model
+	Hand *Hand
 }
+
+// Hand is a URDF's kinematics, with the other keys of the hand section. It never changes.
+type Hand hand.Model
+
+// JointNames returns the names of the commanded joints, in the order of a torques message.
+// The caller must not change them.
+func (h *Hand) JointNames() []string { return (*hand.Model)(h).JointNames() }
 
 // Sensor turns a reading into a wrench in the object frame: by Scale, Range, Median, Bias, Tool,
 // low-pass and pose, in that order. Arrays of six are the force and then the torque.

@@ -18,6 +18,7 @@ import (
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/internal/control"
+	"github.com/graspd/graspd/internal/control/request"
 	"github.com/graspd/graspd/transport"
 )
 
@@ -63,7 +64,7 @@ func checkAgreement(t *testing.T, name string, read func([]byte) error, texts ma
 
 func configFiles() []string {
 	examples := slices.DeleteFunc(must(filepath.Glob("../examples/*.yaml")), func(path string) bool { return filepath.Base(path) == "problem.yaml" })
-	return append(examples, "../examples/mujoco/box.yaml", "../cmd/graspd/init.yaml", "../config/testdata/everything.yaml")
+	return append(examples, "../examples/mujoco/box.yaml", "../config/testdata/everything.yaml")
 }
 
 func quad() *config.Config {
@@ -182,19 +183,19 @@ func TestContactsAndSolveRequest(t *testing.T) {
 
 func TestRequests(t *testing.T) {
 	setup := &quad().Setup
-	checkAgreement(t, "contacts", func(text []byte) error { _, _, err := setup.Update(text); return err }, map[string]bool{
+	checkAgreement(t, "contacts", func(text []byte) error { _, _, err := request.Update(setup, text); return err }, map[string]bool{
 		"{contacts: [{name: ring, enabled: false}], ramp: 200ms}": true, "{object: {mass: 1}}": true,
 		"{ramp: 1s}": false, "{tolerance: 1, ramp: 200}": false,
 	})
-	checkAgreement(t, "hold", func(text []byte) error { _, err := setup.ReadHold(text); return err }, map[string]bool{
+	checkAgreement(t, "hold", func(text []byte) error { _, err := request.ReadHold(setup, text); return err }, map[string]bool{
 		"{normals: center, mass: 1}": true, "{normals: {index: [1, 0, 0], middle: center, ring: center, thumb: center}}": true,
 		"{mass: 1}": false, "{normals: {index: up}}": false,
 	})
-	checkAgreement(t, "move", func(text []byte) error { _, err := config.ReadMove(text); return err }, map[string]bool{
+	checkAgreement(t, "move", func(text []byte) error { _, err := request.ReadMove(text); return err }, map[string]bool{
 		"{}": true, "{position: {x: 0, y: 0, z: 0.01}, orientation: {w: 1}, ramp: 1s}": true,
 		"{orientation: [0, 0, 0, 1]}": false, "{speed: 1}": false,
 	})
-	checkAgreement(t, "tare", func(text []byte) error { _, err := config.ReadTare(text); return err }, map[string]bool{
+	checkAgreement(t, "tare", func(text []byte) error { _, err := request.ReadTare(text); return err }, map[string]bool{
 		"{}": true, "{bias: [1, 2, 3, 4, 5, 6]}": true, "{bias: [1]}": false, "{force: [0, 0, 1]}": false,
 	})
 	decoder := transport.NewJointDecoder([]string{"a"})

@@ -8,6 +8,7 @@ import (
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/grasp"
+	"github.com/graspd/graspd/internal/control/request"
 	"github.com/graspd/graspd/internal/control/survey"
 	"github.com/graspd/graspd/internal/hand"
 )
@@ -36,7 +37,7 @@ func (r *Receiver) amendGoal() *Goal {
 }
 
 func (r *Receiver) hold(now time.Duration, body []byte) error {
-	request, err := r.setup.ReadHold(body)
+	asked, err := request.ReadHold(&r.setup, body)
 	if err != nil {
 		return err
 	}
@@ -47,13 +48,13 @@ func (r *Receiver) hold(now time.Duration, body []byte) error {
 	var touching []grasp.Contact
 	for i, center := range tipCenters(h.model, h.joints.Position[:]) {
 		if c := r.in.Grasp.Contacts[i]; !c.Disabled {
-			touching = append(touching, grasp.Contact{Name: c.Name, Position: center, Normal: request.Normals[i]})
+			touching = append(touching, grasp.Contact{Name: c.Name, Position: center, Normal: asked.Normals[i]})
 		}
 	}
 	if len(touching) == 0 {
 		return errors.New("cannot hold: no contact is enabled")
 	}
-	r.startHold(Goal{Hold: hand.Hold{Normals: request.Normals}}, request.Object)
+	r.startHold(Goal{Hold: hand.Hold{Normals: asked.Normals}}, asked.Object)
 	h.outward = survey.OutwardNormals(touching)
 	// A wrench that has stopped was a load on some earlier object.
 	if r.in.Reading.Valid && now-r.in.Reading.Arrival >= r.staleAfter {
@@ -72,7 +73,7 @@ func (r *Receiver) startHold(goal Goal, object config.Object) {
 }
 
 func (r *Receiver) move(body []byte) error {
-	request, err := config.ReadMove(body)
+	asked, err := request.ReadMove(body)
 	switch {
 	case err != nil:
 		return err
@@ -82,13 +83,13 @@ func (r *Receiver) move(body []byte) error {
 		return errors.New("the object is lost: send a release, or a new hold")
 	}
 	goal := r.amendGoal()
-	goal.Moves, goal.Move = goal.Moves+1, hand.Move(request)
+	goal.Moves, goal.Move = goal.Moves+1, hand.Move(asked)
 	return nil
 }
 
 // release is never refused for want of a hold, so that it is always safe to send.
 func (r *Receiver) release(body []byte) error {
-	if err := config.ReadRelease(body); err != nil {
+	if err := request.ReadRelease(body); err != nil {
 		return err
 	}
 	if r.in.Goal != nil {
@@ -106,7 +107,7 @@ func (r *Receiver) heldObjectAfter(update []byte) (*config.Object, error) {
 	}
 	held := r.setup
 	held.Object = r.in.Object
-	next, _, err := held.Update(update)
+	next, _, err := request.Update(&held, update)
 	if err != nil {
 		return nil, err
 	}

@@ -37,7 +37,7 @@ type holder struct {
 }
 
 func newHolder(cfg *config.Config) (*holder, error) {
-	h := &holder{model: cfg.Setup.Hand}
+	h := &holder{model: (*hand.Model)(cfg.Setup.Hand)}
 	err := h.grasp.reserve(cfg.Setup.Grasp)
 	if err == nil {
 		h.law, err = hand.NewLaw(h.model, cfg.Setup.Grasp, cfg.Solver)

@@ -8,6 +8,8 @@ import (
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/grasp"
+	"github.com/graspd/graspd/internal/control/request"
+	"github.com/graspd/graspd/internal/hand"
 	"github.com/graspd/graspd/transport"
 )
 
@@ -21,7 +23,7 @@ type Receiver struct {
 	// setup has the changes so far. Its Grasp is the Receiver's own, and is updated in place.
 	setup  config.Setup
 	frozen *config.Setup // an unchanging copy, or nil if none is up to date
-	editor config.Editor
+	editor request.Editor
 	// changes counts the changes to what a Snapshot holds.
 	changes  uint64
 	restored []string
@@ -41,7 +43,7 @@ func NewReceiver(cfg *config.Config) (*Receiver, error) {
 	r.setup.Grasp, r.pipeline = new(grasp.Grasp), newPipeline(&r.setup.Sensor)
 	r.in.Bias, r.in.Ramps = cfg.Setup.Sensor.Bias, make([]Ramp, 0, MaxRamps+1)
 	if cfg.Setup.Hand != nil {
-		r.hand = newHandReceiver(cfg.Setup.Hand)
+		r.hand = newHandReceiver((*hand.Model)(cfg.Setup.Hand))
 	}
 	if err := r.adopt(&cfg.Setup); err != nil {
 		return nil, err

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/graspd/graspd/config"
+	"github.com/graspd/graspd/internal/control/request"
 	"github.com/graspd/graspd/transport"
 )
 
@@ -54,7 +55,7 @@ func (r *Receiver) Request(now time.Duration, kind Request, body []byte) (transp
 }
 
 func (r *Receiver) update(now time.Duration, body []byte) error {
-	next, ramp, err := r.setup.Update(body)
+	next, ramp, err := request.Update(&r.setup, body)
 	if err != nil {
 		return err
 	}
@@ -107,7 +108,7 @@ func (r *Receiver) toggle(before, after ContactSet, now, ramp time.Duration) (er
 }
 
 func (r *Receiver) tare(now time.Duration, body []byte) error {
-	bias, err := config.ReadTare(body)
+	bias, err := request.ReadTare(body)
 	if err != nil {
 		return err
 	}

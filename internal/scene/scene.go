@@ -9,6 +9,7 @@ import (
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/grasp"
+	"github.com/graspd/graspd/internal/hand"
 	"github.com/graspd/graspd/transport"
 )
 
@@ -59,7 +60,7 @@ type Joint struct {
 func New(cfg *config.Config, c *transport.Command) *Scene {
 	s := &Scene{Status: c.Status, FrictionMargin: c.Grasp.FrictionMargin()}
 	if cfg.Setup.Hand != nil {
-		s.Hand = newHand(cfg.Setup.Hand, c)
+		s.Hand = newHand((*hand.Model)(cfg.Setup.Hand), c)
 	}
 	for i := range c.Grasp.Len() {
 		contact := c.Contact(i)

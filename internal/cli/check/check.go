@@ -5,6 +5,7 @@ import (
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/grasp"
 	"github.com/graspd/graspd/internal/control/survey"
+	"github.com/graspd/graspd/internal/hand"
 	"github.com/graspd/graspd/transport"
 )
 
@@ -41,7 +42,7 @@ func Take(cfg *config.Config) (r *Report, err error) {
 	if r.Warnings, err = survey.Warnings(cfg); err != nil {
 		return nil, err
 	}
-	if m := cfg.Setup.Hand; m != nil {
+	if m := (*hand.Model)(cfg.Setup.Hand); m != nil {
 		r.addHand(m, g)
 		return r, nil
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/grasp"
+	"github.com/graspd/graspd/internal/hand"
 )
 
 func must[T any](v T, err error) T {
@@ -48,7 +49,7 @@ func TestTheStartIsGuarded(t *testing.T) {
 func TestCommentedKeysWorkOnceUncommented(t *testing.T) {
 	for _, job := range []Job{{}, {URDF: "../../../examples/hands/quad.urdf"}} {
 		cfg := must(config.Parse(regexp.MustCompile(`(?m)^( +)# ([a-z_]+: [^a-z]|(url|model|jacobian):|  -)`).ReplaceAll(must(written(job)), []byte("$1$2"))))
-		if s := cfg.Setup; s.Grasp.Contact(0).Model != grasp.Soft || cfg.NATS.URL == "" || s.Sensor.Tool.Mass == 0 && !s.Hand.Servo() {
+		if s := cfg.Setup; s.Grasp.Contact(0).Model != grasp.Soft || cfg.NATS.URL == "" || s.Sensor.Tool.Mass == 0 && !(*hand.Model)(s.Hand).Servo() {
 			t.Errorf("got %+v", cfg)
 		}
 	}
@@ -124,15 +125,15 @@ func TestHandsAreFoundAndLimited(t *testing.T) {
 		}
 		var names []string
 		for i, c := range setup.Grasp.Contacts() {
-			if names = append(names, c.Name); c.NormalReserve != 1 || setup.Hand.Spec().Tips[i].Center != (r3.Vec{Z: 0.03}) {
-				t.Errorf("%s: got %+v at %+v", test.name, c, setup.Hand.Spec().Tips[i])
+			if names = append(names, c.Name); c.NormalReserve != 1 || (*hand.Model)(setup.Hand).Spec().Tips[i].Center != (r3.Vec{Z: 0.03}) {
+				t.Errorf("%s: got %+v at %+v", test.name, c, (*hand.Model)(setup.Hand).Spec().Tips[i])
 			}
 		}
 		var limits []float64
-		for _, j := range setup.Hand.Joints() {
+		for _, j := range (*hand.Model)(setup.Hand).Joints() {
 			limits = append(limits, j.MaxTorque, -j.MinTorque)
 		}
-		if palm, limits := setup.Hand.Links()[0].Name, slices.Compact(limits); palm != test.palm || strings.Join(names, " ") != test.contacts || !slices.Equal(limits, test.limits) {
+		if palm, limits := (*hand.Model)(setup.Hand).Links()[0].Name, slices.Compact(limits); palm != test.palm || strings.Join(names, " ") != test.contacts || !slices.Equal(limits, test.limits) {
 			t.Errorf("%s: got the palm %s, %q and limits of %v", test.name, palm, names, limits)
 		}
 	}

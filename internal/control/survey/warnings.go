@@ -9,6 +9,7 @@ import (
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/grasp"
+	"github.com/graspd/graspd/internal/hand"
 	"github.com/graspd/graspd/transport"
 )
 
@@ -50,7 +51,7 @@ func Warnings(cfg *config.Config) ([]transport.Warning, error) {
 		"no contacts are configured, so this is the papers' example grasp, which is 2 m wide; write your own with graspd init")
 	if placed {
 		f.judgePlaces(s.Enabled)
-	} else if err := f.judgeHand(cfg.Setup.Hand, s.Grasp); err != nil {
+	} else if err := f.judgeHand((*hand.Model)(cfg.Setup.Hand), s.Grasp); err != nil {
 		return nil, err
 	}
 	f.judgeLimits(s.Enabled)

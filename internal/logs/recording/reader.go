@@ -9,6 +9,7 @@ import (
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/grasp"
 	"github.com/graspd/graspd/internal/control"
+	"github.com/graspd/graspd/internal/control/request"
 	"github.com/graspd/graspd/internal/text/textfile"
 	"github.com/graspd/graspd/transport"
 )
@@ -74,7 +75,7 @@ type Reader struct {
 	lines  *textfile.Lines
 	in     control.Input // as the lines so far have it
 	grasp  grasp.Grasp   // which in describes
-	editor config.Editor
+	editor request.Editor
 	joints control.Joints
 	filter tickFilter
 	adrift bool
@@ -265,7 +266,7 @@ func (r *Reader) tick(t *Tick, l *line) error {
 	}
 	source, given, joints := "a wrench", r.in.Reading.Valid, 0
 	if hand := r.Header.Setup.Hand; hand != nil {
-		source, given, joints = "joints and a goal", r.in.Joints != nil && r.in.Goal != nil, len(hand.Joints())
+		source, given, joints = "joints and a goal", r.in.Joints != nil && r.in.Goal != nil, len(hand.JointNames())
 	}
 	if l.Now == nil || l.Status == nil || !given || len(l.Forces) != r.grasp.Len() {
 		return fmt.Errorf("want a tick with now_ns, %s so far, a status, and forces for each finger", source)
@@ -305,7 +306,7 @@ func (r *Reader) takeInputs(l *line) error {
 		r.in.Grasp.Describe(&r.grasp)
 	}
 	if hand := r.Header.Setup.Hand; l.Joints != nil && hand != nil {
-		if err := l.Joints.store(&r.joints, len(hand.Joints())); err != nil {
+		if err := l.Joints.store(&r.joints, len(hand.JointNames())); err != nil {
 			return err
 		}
 		r.in.Joints = &r.joints

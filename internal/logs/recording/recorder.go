@@ -72,7 +72,7 @@ func Create(cfg *config.Config, opts Options) (*Recorder, error) {
 func newRecorder(cfg *config.Config, opts Options) (*Recorder, error) {
 	setup, joints := cfg.Setup, 0
 	if setup.Hand != nil {
-		joints = len(setup.Hand.Joints())
+		joints = len(setup.Hand.JointNames())
 	}
 	r := &Recorder{maxBytes: cfg.Record.MaxBytes, part: 1}
 	r.ring.allocate(int(ringSpan/cfg.Period()), setup.Grasp.Len(), len(setup.Grasp.Options().Joints), joints)

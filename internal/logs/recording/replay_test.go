@@ -17,6 +17,7 @@ import (
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/internal/control"
+	"github.com/graspd/graspd/internal/control/request"
 	"github.com/graspd/graspd/internal/text/textfile"
 	"github.com/graspd/graspd/transport"
 )
@@ -202,7 +203,7 @@ func TestOtherSettingsMustSuitAHand(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 	other := handConfig(t)
-	other.Setup = *must2(other.Setup.Update([]byte(`{"friction_margin": 0.5}`)))
+	other.Setup = *must2(request.Update(&other.Setup, []byte(`{"friction_margin": 0.5}`)))
 	if c, _, err := compare(files[0], other); err != nil || c.Different == 0 {
 		t.Errorf("got %+v, %v", c, err)
 	}

@@ -1,4 +1,4 @@
-package config
+package grasptext
 
 import (
 	"math"
@@ -7,9 +7,10 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/graspd/graspd/grasp"
+	"github.com/graspd/graspd/internal/text/decode"
 )
 
-// The keys of a contact, as indices into contactKeys.
+// The keys of a contact, as indices into ContactKeys.
 const (
 	keyName = iota
 	keyPosition
@@ -30,7 +31,8 @@ const (
 	numContactKeys
 )
 
-var contactKeys = []string{
+// ContactKeys are those of one contact.
+var ContactKeys = []string{
 	keyName: "name", keyPosition: "position", keyNormal: "normal", keyJacobian: "jacobian", keyJoints: "joints",
 	keyTorqueLimits: "torque_limits", keyLink: "link", keyRadius: "radius", keyModel: "model", keyFriction: "friction",
 	keyTorsionRadius: "torsion_radius", keyMinNormal: "min_normal", keyMaxNormal: "max_normal",
@@ -45,7 +47,7 @@ type contactEntry struct {
 
 func (e *contactEntry) read(v value) error {
 	*e = contactEntry{value: v}
-	if err := v.Fields(contactKeys, e.keys[:]); err != nil {
+	if err := v.Fields(ContactKeys, e.keys[:]); err != nil {
 		return err
 	}
 	if !e.has(keyName) {
@@ -96,26 +98,26 @@ func (e *contactEntry) apply(c *grasp.Contact, named []grasp.JointLimit) error {
 func (e *contactEntry) set(c *grasp.Contact, key int) error {
 	switch v := e.keys[key]; key {
 	case keyPosition:
-		return vec(v, &c.Position, anySize)
+		return decode.Vec(v, &c.Position, decode.AnySize)
 	case keyNormal:
-		return vec(v, &c.Normal, anySize)
+		return decode.Vec(v, &c.Normal, decode.AnySize)
 	case keyModel:
 		return e.setModel(c)
 	case keyFriction:
-		return finite(v, &c.Friction)
+		return decode.Finite(v, &c.Friction)
 	case keyTorsionRadius:
-		return finite(v, &c.TorsionRadius)
+		return decode.Finite(v, &c.TorsionRadius)
 	case keyMinNormal:
-		return finite(v, &c.MinNormal)
+		return decode.Finite(v, &c.MinNormal)
 	case keyMaxNormal:
-		return finite(v, &c.MaxNormal)
+		return decode.Finite(v, &c.MaxNormal)
 	case keyNormalReserve:
-		return finite(v, &c.NormalReserve)
+		return decode.Finite(v, &c.NormalReserve)
 	case keyEffortWeight:
-		return positive(v, &c.EffortWeight)
+		return decode.Positive(v, &c.EffortWeight)
 	case keyEnabled:
 		var enabled bool
-		err := boolean(v, &enabled)
+		err := decode.Bool(v, &enabled)
 		c.Disabled = !enabled
 		return err
 	}
@@ -123,7 +125,7 @@ func (e *contactEntry) set(c *grasp.Contact, key int) error {
 }
 
 func (e *contactEntry) setModel(c *grasp.Contact) error {
-	i, err := choice(e.keys[keyModel], grasp.Point.String(), grasp.Soft.String(), grasp.Frictionless.String())
+	i, err := decode.Choice(e.keys[keyModel], grasp.Point.String(), grasp.Soft.String(), grasp.Frictionless.String())
 	if err != nil {
 		return err
 	}
@@ -182,7 +184,7 @@ func (e *contactEntry) setJacobian(c *grasp.Contact) error {
 	}
 	var m [6][grasp.MaxJoints]float64
 	for i, row := range v.Items() {
-		if err := numbers(row, m[i][:columns], anySize); err != nil {
+		if err := decode.Numbers(row, m[i][:columns], decode.AnySize); err != nil {
 			return err
 		}
 	}
@@ -251,7 +253,7 @@ func torqueLimits(v value, joints []grasp.Joint) error {
 		joints[k].TorqueLimit = math.Inf(1)
 	}
 	for k, item := range v.Items() {
-		if err := limit(item, &joints[k].TorqueLimit); err != nil {
+		if err := decode.Limit(item, &joints[k].TorqueLimit); err != nil {
 			return err
 		}
 		if isNamed(joints[k]) && !math.IsInf(joints[k].TorqueLimit, 1) {

@@ -1,4 +1,6 @@
-package config
+// Package request reads the messages that change what a controller does: contacts, tare, hold,
+// move and release. Its errors name the key, and say what was expected.
+package request
 
 import (
 	"bytes"
@@ -8,8 +10,11 @@ import (
 	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/grasp"
+	"github.com/graspd/graspd/internal/text/decode"
 	"github.com/graspd/graspd/internal/text/document"
+	"github.com/graspd/graspd/internal/text/grasptext"
 )
 
 // Hold is a request to hold what a hand's fingers touch.
@@ -17,7 +22,7 @@ type Hold struct {
 	// Normals has one for each contact, in the palm's frame and of any length.
 	// Zero means towards the centre of a round object.
 	Normals [grasp.MaxContacts]r3.Vec
-	Object  Object
+	Object  config.Object
 }
 
 // ReadHold reads a message of the hold subject:
@@ -25,9 +30,8 @@ type Hold struct {
 //	{"normals": {"index": [0, 0, -1], "thumb": "center"}, "mass": 0.2, "center_of_mass": [0, 0, 0]}
 //
 // Each enabled contact needs a normal, unless "normals" is "center". The Object is s's, with what the message gives.
-func (s *Setup) ReadHold(message []byte) (_ Hold, err error) {
-	defer export(&err)
-	root, err := parseMessage("", orEmptyObject(message), []string{"normals", "mass", "center_of_mass"})
+func ReadHold(s *config.Setup, message []byte) (Hold, error) {
+	root, err := grasptext.ParseMessage("", orEmptyObject(message), []string{"normals", "mass", "center_of_mass"})
 	if err != nil {
 		return Hold{}, err
 	}
@@ -50,24 +54,24 @@ func (s *Setup) ReadHold(message []byte) (_ Hold, err error) {
 	return h, nil
 }
 
-func isCenter(v value) bool { return v.Is("center") || v.Is("centre") }
+func isCenter(v document.Value) bool { return v.Is("center") || v.Is("centre") }
 
-func readNormals(normals value, contacts []grasp.Contact, dst []r3.Vec) error {
+func readNormals(normals document.Value, contacts []grasp.Contact, dst []r3.Vec) error {
 	const shortest, longest = 1e-9, 1e9
-	present := graspDraft{contacts: contacts}
+	present := grasptext.Draft{Contacts: contacts}
 	given := make([]bool, len(contacts))
 	for name, v := range normals.Pairs() {
-		i := present.indexOf(name)
+		i := present.IndexOf(name)
 		switch {
 		case i < 0:
-			return unknownContact(normals, name.Text(), contacts)
+			return grasptext.UnknownContact(normals, name.Text(), contacts)
 		case given[i]:
-			return errTwice(name, "contact")
+			return grasptext.GivenTwice(name, "contact")
 		case isCenter(v):
 		case !v.IsList() && !v.IsMapping():
 			return v.Want(`[x, y, z] or "center"`)
 		default:
-			if err := vec(v, &dst[i], longest); err != nil {
+			if err := decode.Vec(v, &dst[i], longest); err != nil {
 				return err
 			}
 			if r3.Norm(dst[i]) < shortest {
@@ -94,16 +98,15 @@ type Move struct {
 // ReadMove reads a message of the move subject. What it leaves out has the value shown:
 //
 //	{"position": [0, 0, 0], "orientation": {"x": 0, "y": 0, "z": 0, "w": 1}, "ramp": "500ms"}
-func ReadMove(message []byte) (_ Move, err error) {
+func ReadMove(message []byte) (Move, error) {
 	const farthest = 1 // m; more is likely in millimetres
-	defer export(&err)
-	root, err := parseMessage("", message, []string{"position", "orientation", "ramp"})
+	root, err := grasptext.ParseMessage("", message, []string{"position", "orientation", "ramp"})
 	m := Move{Orientation: r3.Rotation{Real: 1}, Ramp: 500 * time.Millisecond}
 	if v := root.Get("position"); err == nil && v.Given() {
-		err = vec(v, &m.Position, farthest)
+		err = decode.Vec(v, &m.Position, farthest)
 	}
 	if v := root.Get("orientation"); err == nil && v.Given() {
-		err = orientation(v, &m.Orientation)
+		err = decode.Orientation(v, &m.Orientation)
 	}
 	if err == nil {
 		err = readRamp(root, &m.Ramp)
@@ -118,9 +121,8 @@ func ReadMove(message []byte) (_ Move, err error) {
 
 // ReadTare reads a message of the tare subject. It returns the bias that {"bias": [...]}
 // gives, in N and N m, or nil for an empty message or {}, which ask for a measured one.
-func ReadTare(message []byte) (_ *[6]float64, err error) {
-	defer export(&err)
-	root, err := parseMessage("", orEmptyObject(message), []string{"bias"})
+func ReadTare(message []byte) (*[6]float64, error) {
+	root, err := grasptext.ParseMessage("", orEmptyObject(message), []string{"bias"})
 	if fault, ok := errors.AsType[*document.Error](err); ok {
 		fault.Problem += `; want an empty message or {}, or {"bias": [six numbers]}`
 	}
@@ -128,7 +130,7 @@ func ReadTare(message []byte) (_ *[6]float64, err error) {
 		return nil, err
 	}
 	var bias [6]float64
-	if err := numbers(root.Get("bias"), bias[:], MaxReading); err != nil {
+	if err := decode.Numbers(root.Get("bias"), bias[:], config.MaxReading); err != nil {
 		return nil, err
 	}
 	return &bias, nil
@@ -137,9 +139,9 @@ func ReadTare(message []byte) (_ *[6]float64, err error) {
 // ReadRelease checks a message of the release subject. It refuses any content,
 // so that a message that was sent to the wrong subject cannot drop the object.
 func ReadRelease(message []byte) error {
-	root, err := (&document.Document{Rules: messageRules}).Message(orEmptyObject(message))
+	root, err := (&document.Document{Rules: grasptext.MessageRules}).Message(orEmptyObject(message))
 	if err != nil || !root.IsMapping() || root.Len() > 0 {
-		return &Error{Problem: "want an empty message or {}"}
+		return errors.New("want an empty message or {}")
 	}
 	return nil
 }
