@@ -246,4 +246,8 @@ func FuzzMCAP(f *testing.F) { fuzz(f, recordSamples[:7]...) }
 
 func FuzzROS1(f *testing.F) { fuzz(f, recordSamples[7:]...) }
 
-func FuzzDatabase(f *testing.F) { fuzz(f, "sqlite/sqlite.db3", "split_zstd/second.db3.zstd") }
+func FuzzDatabase(f *testing.F) {
+	data := load(f, "sqlite/sqlite.db3")
+	f.Add(data[:len(data)-1], true)
+	fuzz(f, "sqlite/sqlite.db3", "split_zstd/second.db3.zstd")
+}

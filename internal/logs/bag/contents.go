@@ -24,6 +24,13 @@ type contents struct {
 	cut      string // where the file is cut off, such as "at its start", if it is
 }
 
+func newContents() contents {
+	return contents{channels: map[int64]*channel{}, types: map[int64]string{}}
+}
+
+// clampTime keeps a time in nanoseconds to half the range, so that a difference or a sum of two cannot overflow.
+func clampTime(ns int64) time.Duration { return time.Duration(max(0, min(ns, math.MaxInt64/2))) }
+
 // channel is a topic as one publisher, or one file, has it.
 type channel struct {
 	topic    string

@@ -199,6 +199,52 @@ func TestDatabases(t *testing.T) {
 	read(t.Context(), path, left).expectRefusal(t, "no ROS 2 bag")
 }
 
+// With small pages, a few thousand rows make a tree of three levels, as some megabytes of a real bag do.
+func TestACutDatabaseKeepsEveryWholePage(t *testing.T) {
+	const n, pageSize = 1500, 512
+	statements := fmt.Sprintf("DELETE FROM messages; PRAGMA page_size=%d; VACUUM; BEGIN;", pageSize)
+	var all []int
+	for i := range n {
+		data := wrenchOf(float64(i))
+		if i%50 == 7 { // a long frame's name, which goes on in other pages
+			data = slices.Concat(data[:4], make([]byte, 8), sized(4, make([]byte, 4*pageSize+4)), data[4:])
+		} else {
+			data = slices.Concat(data[:4], make([]byte, 8), sized(4, make([]byte, 4)), data[4:])
+		}
+		statements += fmt.Sprintf("INSERT INTO messages (topic_id, timestamp, data) SELECT id, %d, x'%x' FROM topics WHERE name = '/left/wrench';", int64(start)+int64(i), data)
+		all = append(all, i)
+	}
+	data, err := os.ReadFile(openCopy(t, statements+"COMMIT"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	expect := func(data []byte, want []int) {
+		t.Helper()
+		got := readBytes(t, data, left)
+		for i, text := range got.entries {
+			got.entries[i] = strings.ReplaceAll(text, "\x00", "")
+		}
+		got.expect(t, wrenchEntries(want...), "cut off or damaged")
+	}
+	for _, last := range []int{20, 57, 300, 1000, n - 1} {
+		at := bytes.LastIndex(data, floats(float64(last), 0, 0, 0, 0, 0)) / pageSize * pageSize
+		cut := data[:min(at+2*pageSize-1, len(data)-1)]
+		if got := readBytes(t, cut, left); last < n-1 && len(got.entries) < last {
+			t.Errorf("a cut after message %d leaves %d: %v", last, len(got.entries), got.err)
+		} else {
+			expect(cut, all[:len(got.entries)])
+		}
+	}
+	// A file of the full length, whose inner pages were never written.
+	const interior = 0x05
+	for page := range slices.Chunk(data[bytes.Index(data, floats(30, 0, 0))/pageSize*pageSize:], pageSize) {
+		if page[0] == interior {
+			clear(page)
+		}
+	}
+	expect(data, all)
+}
+
 func FuzzMessage(f *testing.F) {
 	names := sized(4, []byte("a\x00"))
 	f.Add(slices.Concat([]byte{0, 1, 0, 0}, make([]byte, 12), le(4, 1), names, le(2, 0), le(4, 1), le(4, 0), floats(1), le(8, 0)), true, true)

@@ -34,9 +34,10 @@ type File struct {
 type part struct {
 	File
 	contents
-	format string
-	alone  bool // it is the whole bag
-	unread int  // blocks
+	format  string
+	alone   bool // it is the whole bag
+	unread  int  // blocks
+	corrupt bool // it is a database that SQLite cannot read
 
 	file      *os.File
 	temporary bool
@@ -52,18 +53,27 @@ func (p *part) named(err error) error {
 }
 
 func (p *part) survey(ctx context.Context) error {
-	p.channels, p.types = map[int64]*channel{}, map[int64]string{}
+	p.contents = newContents()
 	if !p.alone {
 		defer p.close()
 	}
 	err := p.open(ctx)
+	if err == nil {
+		err = p.store.survey(ctx, &p.contents)
+	}
+	if errors.Is(err, errCorrupt) {
+		if p.store != nil {
+			p.store.close()
+		}
+		p.contents, p.corrupt = newContents(), true
+		if p.store, err = openDatabase(ctx, p.file, true); err == nil {
+			err = p.store.survey(ctx, &p.contents)
+		}
+	}
 	if errors.Is(err, errEmpty) && !p.alone {
 		p.cut, err = "at its start", nil // the recorder stopped as it went on to this file
 	}
-	if err != nil || p.store == nil {
-		return err
-	}
-	return p.store.survey(ctx, &p.contents)
+	return err
 }
 
 func (p *part) read(ctx context.Context, b block, q *queue) error {
@@ -112,22 +122,19 @@ func (p *part) open(ctx context.Context) (err error) {
 		// Where an open file can be removed, not even a sudden death then leaves it behind.
 		defer func() { p.temporary = os.Remove(p.file.Name()) != nil }()
 	}
+	if framing == nil {
+		p.store, err = openDatabase(ctx, p.file, p.corrupt)
+		return err
+	}
 	info, err := p.file.Stat()
 	if err != nil {
 		return err
 	}
-	if framing != nil {
-		records := &recordFile{framing: framing, file: p.file, first: int64(len(magic)), size: info.Size()}
-		if p.store = records; !p.alone {
-			records.path = " of " + filepath.Base(p.Path)
-		}
-		return nil
+	records := &recordFile{framing: framing, file: p.file, first: int64(len(magic)), size: info.Size()}
+	if p.store = records; !p.alone {
+		records.path = " of " + filepath.Base(p.Path)
 	}
-	db, err := openDatabase(ctx, p.file, info.Size())
-	if err == nil {
-		p.store = db
-	}
-	return err
+	return nil
 }
 
 // identify returns no framing for a database.

@@ -1,9 +1,6 @@
 package bag
 
-import (
-	"math"
-	"time"
-)
+import "time"
 
 // mcap is the framing of https://mcap.dev/spec: an opcode, a length of eight bytes, and the fields.
 type mcap struct{ closed bool }
@@ -53,8 +50,7 @@ func (m *mcap) head(in *cursor, c *contents) (r record) {
 	return r
 }
 
-// time is kept to half the range, so that a difference or a sum of two cannot overflow.
-func (*mcap) time(in *cursor) time.Duration { return time.Duration(min(in.uint(8), math.MaxInt64/2)) }
+func (*mcap) time(in *cursor) time.Duration { return clampTime(int64(in.uint(8))) }
 
 func (m *mcap) indexEntry(in *cursor) time.Duration {
 	at := m.time(in)
