@@ -39,7 +39,11 @@ def messages(ros1: bool, little_endian: bool = True) -> list[tuple[str, int, byt
             ("/chatter", 0, types["String"]("hello")),
             ("/left/wrench", 0, types["WrenchStamped"](header, wrench)),
             ("/right/wrench", 0, wrench),
-            ("/joint_states", STEP // 2, types["JointState"](header, ["b", "wheel", "a"], position, velocity, np.array([]))),
+            (
+                "/joint_states",
+                STEP // 2,
+                types["JointState"](header, ["b", "wheel", "a"], position, velocity, np.array([])),
+            ),
         ]:
             if ros1:
                 data = store.serialize_ros1(message, TYPES[topic])
@@ -49,7 +53,9 @@ def messages(ros1: bool, little_endian: bool = True) -> list[tuple[str, int, byt
     return found
 
 
-def write_mcap(name: str, writer_options: dict[str, object], found: list[tuple[str, int, bytes]], encoding: str = "cdr") -> None:
+def write_mcap(
+    name: str, writer_options: dict[str, object], found: list[tuple[str, int, bytes]], encoding: str = "cdr"
+) -> None:
     """Write with the mcap package, in small chunks."""
     with Path(name).open("wb") as file:
         writer = McapWriter(file, chunk_size=1500, **writer_options)
@@ -73,7 +79,7 @@ def fill(writer: rosbag1.Writer | rosbag2.Writer, found: list[tuple[str, int, by
 
 
 def write_split(name: str, found: list[tuple[str, int, bytes]]) -> None:
-    """Join two compressed bags in one folder, since rosbags does not split. Only the list of files is brought up to date."""
+    """Join two compressed bags in one folder, since rosbags does not split. Only the list of files is updated."""
     for part, some in ((name, found[:20]), ("second", found[20:])):
         writer = rosbag2.Writer(part, version=8)
         writer.set_compression(rosbag2.CompressionMode.FILE, rosbag2.CompressionFormat.ZSTD)
@@ -81,7 +87,9 @@ def write_split(name: str, found: list[tuple[str, int, bytes]]) -> None:
     Path("second/second.db3.zstd").rename(f"{name}/second.db3.zstd")
     shutil.rmtree("second")
     metadata = Path(name, "metadata.yaml")
-    metadata.write_text(metadata.read_text().replace("relative_file_paths:\n", "relative_file_paths:\n  - second.db3.zstd\n"))
+    metadata.write_text(
+        metadata.read_text().replace("relative_file_paths:\n", "relative_file_paths:\n  - second.db3.zstd\n")
+    )
 
 
 def main() -> None:
@@ -92,7 +100,9 @@ def main() -> None:
     write_mcap("zstd.mcap", {"compression": CompressionType.ZSTD}, cdr)
     write_mcap("lz4.mcap", {"compression": CompressionType.LZ4}, cdr)
     write_mcap("unchunked.mcap", {"use_chunking": False}, cdr)
-    write_mcap("unindexed.mcap", {"index_types": IndexType.NONE, "repeat_channels": False, "repeat_schemas": False}, cdr)
+    write_mcap(
+        "unindexed.mcap", {"index_types": IndexType.NONE, "repeat_channels": False, "repeat_schemas": False}, cdr
+    )
     write_mcap("backwards_big_endian.mcap", {}, messages(ros1=False, little_endian=False)[::-1])
     write_mcap("ros1.mcap", {}, ros1, "ros1")
     for name in ("plain", "bz2", "lz4"):
