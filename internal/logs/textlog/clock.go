@@ -34,7 +34,7 @@ const (
 	letterT // which may be a temperature
 	stamped // by the sender, whose clock can be days off
 	someTime
-	index   // pandas', which may be only a count
+	index  // pandas', which may be only a count
 	byRate // no column, but the rows at a stated rate
 	notTime
 )
@@ -143,7 +143,7 @@ func chooseClock(rows []*record, s *sensor, marks *decimals, opts *Options) (*cl
 		clocks = []*clock{h.clockAt(cell, received)}
 	}
 	var passedOver string
-	rate := cmp.Or(opts.Rate, h.notes.rate)
+	rate := cmp.Or(opts.Rate, h.notes.rate.hz)
 	for _, c := range clocks {
 		times, objection := c.examine(rows, marks, rate)
 		if objection == "" || opts.Time != "" {

@@ -75,7 +75,7 @@ func detect(lines *textfile.Lines, opts *Options) (source, error) {
 			return nil, fmt.Errorf("line %d: want one JSON object a line: convert the file with jq -c 'if type == \"array\" then .[] else . end'", i+1)
 		}
 		if strings.HasPrefix(text, "{") {
-			if objects++; jsonEntry.MatchString(text) && scan.names < 0 {
+			if objects++; jsonEntry.MatchString(text) && !isUnitsObject(text) && scan.names < 0 {
 				return newJSONSource(lines, opts), nil
 			}
 			continue

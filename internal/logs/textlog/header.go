@@ -17,6 +17,8 @@ type header struct {
 	units  []string // from a row of units, if there is one
 	notes  notes
 
+	unitCells []int // fields such as torque_unit
+
 	sensors []*sensor
 	fault   error // why there are none
 }
@@ -35,8 +37,9 @@ type sensor struct {
 	topic, frame, seq int // cells, or -1
 
 	// These are nil until settleUnits.
-	units     []unit
-	unitNames []string
+	units      []unit
+	unitNames  []string
+	unitFields []string // what the header's unitCells had then
 }
 
 // settleError is a doubt about the whole log, which a flag must settle. No row is skipped over one.
@@ -54,7 +57,9 @@ var errNoForce = errors.New("no force")
 func newHeader(titles []string, opts *Options) *header {
 	h := &header{titles: titles, names: make([]name, len(titles))}
 	for i, title := range titles {
-		h.names[i] = parseName(title)
+		if h.names[i] = parseName(title); slices.ContainsFunc(h.names[i].words, func(w word) bool { return unitWord.MatchString(w.text) }) {
+			h.unitCells = append(h.unitCells, i)
+		}
 	}
 	h.findSensors(opts)
 	return h

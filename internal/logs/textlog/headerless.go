@@ -56,8 +56,10 @@ func guessLayout(columns [][]string, spare bool, opts *Options) (string, error) 
 	case width == 10 && words == 3:
 		return "%time field.header.seq field.header.stamp frame_id" + wrench, nil // rostopic echo -p, less its header
 	case words >= 0:
-	case (width == 8 || width == 9) && isCounterAndStamps(columns[:width-6]):
-		return strings.Join([]string{"seq", "stamp", "received"}[:width-6], " ") + wrench, nil // as YARP's data dumper writes them
+	case width == 8 || width == 9:
+		if names, ok := counterAndStamps(columns[:width-6]); ok {
+			return names + wrench, nil
+		}
 	case spare && (width == 3 || width == 6) && len(columns[0]) > 2 && isClock(columns[0], columns[width-1]):
 		// The empty column may be the wrench's last.
 	case (width == 3 || width == 6) && !mostly(columns[0], isMoment):
@@ -76,12 +78,24 @@ func guessLayout(columns [][]string, spare bool, opts *Options) (string, error) 
 		"in the order fx,fy,fz,tx,ty,tz, and the time's with --time", width)
 }
 
-// isCounterAndStamps reports whether whole numbers are followed by times that no force could pass for.
-func isCounterAndStamps(columns [][]string) bool {
-	return isWhole(instantsOf(columns[0], new(decimals))) && !slices.ContainsFunc(columns[1:], func(cells []string) bool {
+// counterAndStamps names columns that no force could pass for: up to two stamps and a counter, as YARP's data dumper writes them.
+func counterAndStamps(columns [][]string) (names string, ok bool) {
+	stamps := []string{"stamp", "received"}
+	for i, cells := range columns {
 		times := instantsOf(cells, new(decimals))
-		return len(times) == 0 || times[0].float() < epochFrom && (isWhole(times) || !isEven(cells) || len(cells) < 3)
-	})
+		isSteady := len(cells) > 2 && isEven(cells)
+		switch {
+		case len(times) == 0:
+			return "", false
+		case len(stamps) > 0 && (times[0].kind != numeric || times[0].float() >= epochFrom || isSteady && !isWhole(times)):
+			names, stamps = names+" "+stamps[0], stamps[1:]
+		case isWhole(times) && !strings.Contains(names, "seq") && (i == 0 || isSteady && usualStep(times) == 1):
+			names += " seq"
+		default:
+			return "", false
+		}
+	}
+	return names, true
 }
 
 func columnOf(rows [][]string, i int) []string {

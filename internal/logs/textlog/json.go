@@ -3,6 +3,7 @@ package textlog
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -36,7 +37,8 @@ func (s *jsonSource) next(r *record) error {
 		}
 		// An array with an object on each line is read as those lines.
 		line := strings.TrimSuffix(strings.TrimSpace(string(text)), ",")
-		if line == "" || line == "[" || line == "]" || isComment(line) {
+		if line == "" || line == "[" || line == "]" || isComment(line) || s.shapes == nil && isUnitsObject(line) {
+			s.comment(line, s.lines.Number())
 			continue
 		}
 		if err := s.flatten(line); err != nil {
@@ -50,6 +52,13 @@ func (s *jsonSource) next(r *record) error {
 		return nil
 	}
 }
+
+// isUnitsObject holds for a line such as {"units": {"force": "N"}}, which has no reading.
+func isUnitsObject(line string) bool {
+	return strings.Contains(strings.ToLower(line), "unit") && !jsonReading.MatchString(line)
+}
+
+var jsonReading = regexp.MustCompile(`(?i)(force|wrench|x)"\s*:\s*[-\d\[{]|"(contacts|tare|hold|move|release|position)"\s*:\s*[\[{]`)
 
 // classify tells a request or a joint state from a wrench.
 func (s *jsonSource) classify(r *record) error {

@@ -159,11 +159,11 @@ func (s *tableScan) table() (*table, error) {
 	for i, line := range s.text[:max(start, s.data)] {
 		switch {
 		case i == s.names:
-			t.header.notes.readRate(line, t.sep)
+			t.header.notes.rate.read(line)
 		case t.header.readUnitsRow(line, t.sep):
 			start, t.repeats = max(start, i+1), append(t.repeats, line)
 		case i < start || isComment(line):
-			t.header.notes.read(line, t.sep)
+			t.header.notes.read(line)
 		case i == s.names+1 && !isBlank(line) && t.header.readUnknownUnits(line, t.sep):
 			start, t.repeats = i+1, append(t.repeats, line)
 		}

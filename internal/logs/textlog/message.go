@@ -18,6 +18,7 @@ var errTooManyFields = fmt.Errorf("the message has more than %d fields", maxFiel
 type flattener struct {
 	opts   *Options
 	shapes map[string]*header
+	notes  notes // from above the first message
 
 	path  []byte
 	shape []byte // the paths so far, each with a line end
@@ -57,7 +58,16 @@ func (f *flattener) record(line int) record {
 		}
 		shape := string(f.shape)
 		h = newHeader(strings.Split(shape, "\n")[:len(f.cells)], f.opts)
-		f.shapes[shape] = h
+		h.notes, f.shapes[shape] = f.notes, h
 	}
 	return record{line: line, header: h, cells: f.cells}
+}
+
+// comment takes a line that is no message.
+func (f *flattener) comment(line string, number int) {
+	if f.shapes == nil {
+		f.notes.read(line)
+	} else {
+		f.notes.readLate(line, number, f.opts)
+	}
 }

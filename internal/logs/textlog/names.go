@@ -24,7 +24,7 @@ type word struct {
 }
 
 var (
-	bracketed   = regexp.MustCompile(`[(\[{]([^()\[\]{}]*)[)\]}]`)
+	bracketed   = regexp.MustCompile(`[(\[{](?:(?i:units?) *[:=])?([^()\[\]{}]*)[)\]}]`)
 	axisOrIndex = regexp.MustCompile(`(?i)^([ftm]?[xyz]|\d+)$`)
 	unitSuffix  = regexp.MustCompile(` (?:/|in) (\S+)$`)
 	runTogether = regexp.MustCompile(`(?i)^(?:(\pL*?)(force|torque|moment)([xyz]?)|()([ftm]|tau)([xyz]))$`)
@@ -34,11 +34,16 @@ const longestName = 256
 
 func parseName(text string) name {
 	n := name{text: norm.NFKC.String(text[:min(len(text), longestName)])}
-	for _, m := range slices.Backward(bracketed.FindAllStringSubmatchIndex(n.text, -1)) {
-		if inside := strings.TrimSpace(n.text[m[2]:m[3]]); !axisOrIndex.MatchString(inside) {
-			n.unit, n.text = inside, n.text[:m[0]]+" "+n.text[m[1]:]
-			break
+	// Of several brackets, the last that has a known unit counts, or else the last.
+	var at []int
+	for _, m := range bracketed.FindAllStringSubmatchIndex(n.text, -1) {
+		inside := strings.TrimSpace(n.text[m[2]:m[3]])
+		if !axisOrIndex.MatchString(inside) && (isKnownUnit(inside) || !isKnownUnit(n.unit)) {
+			n.unit, at = inside, m
 		}
+	}
+	if at != nil {
+		n.text = n.text[:at[0]] + " " + n.text[at[1]:]
 	}
 	add := func(start, end int) {
 		if start < end {
@@ -126,7 +131,7 @@ func (n name) component() (c component, ok bool) {
 	c.quantity = quantityWords[n.words[q].text]
 	isUnit := c.quantity.isUnit
 	if c.numbered {
-		isUnit = func(text string) bool { return force.isUnit(text) || torque.isUnit(text) }
+		isUnit = isWrenchUnit
 	}
 	var end int
 	c.unit, end = n.cutUnit(max(q, axis)+1, isUnit)

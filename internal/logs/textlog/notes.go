@@ -6,101 +6,204 @@ import (
 	"strings"
 )
 
-// notes is what the sentences above a table say of it.
+// notes is what a log says of itself in words: in a title, a comment, or a field such as torque_unit.
 type notes struct {
-	unit    [2]string  // by quantity; it may be none that is known
-	counts  [2]float64 // for each of that unit, as ATI's Net F/T writes it
-	time    string
-	unknown string  // what may be a unit of force or torque, but is none that is known
-	rate    float64 // of the rows, in Hz
+	unit   [2]string  // by quantity; it may be none that is known
+	rival  [2]string  // another that is also stated
+	counts [2]float64 // for each of that unit, as ATI's Net F/T writes it
+	time   string
+	length string // a unit other than the metre, which the torque's may follow
+	// unknown stands where a unit of force or torque would, but is none that is known.
+	unknown string
+	rate    statedRate
 }
 
 var (
 	countsNote = regexp.MustCompile(`(?i)counts per (?:unit )?(force|torque)\W+([0-9][0-9.e+]*)`)
-	// A line with a figure, such as a sensor's range, says nothing of the columns' units.
-	unitNote   = regexp.MustCompile(`(?i)\bunits?\b|_units?\b|einheit|^\D*(force|torque|moment|kraft|kräfte)\D*$`)
-	notePieces = regexp.MustCompile(`(?i)[,;:=|()\[\]\t"]|\s/\s|\b(?:and|und)\b`)
-	// These state a unit, whatever stands there: Torque Units: X, Units: X, and Torques in X.
-	quantityUnit = regexp.MustCompile(`(?i)(force|torque|moment)s?[ _]?units?"?\s*[:=,;\t][\s"]*([^,;\t"]+)`)
-	statesUnits  = regexp.MustCompile(`(?i)^\W*units?\s*[:=,;\t]|(force|torque|moment)s? in \S+\W*$`)
-	// innocuous is what such a line may have besides the units of the wrench and the time.
-	innocuous = regexp.MustCompile(`(?i)^\W*(units?|si|metric|forces?|torques?|moments?|time|[mc]?m|deg|rad|c|hz|)\W*$`)
+	noteToken  = regexp.MustCompile(`[\pL%°][\pL\d·⋅*./^%'-]*|\d[\d.]*(?:[eE^/-]+\d+)*|[:=,;|\t()\[\]>]`)
+	noteTimes  = regexp.MustCompile(`(Nm*|lbf?) ?[x×] `) // as in N x mm, and N x 100
+	// noteJoint is where two words are run together, as in TorqueUnits, force/torque and N/Nmm, or a tag ends.
+	noteJoint = regexp.MustCompile(`(?i)(force|torque|moment)(?:s?(unit)|s?/)|/(\pL*n[·*.-]?[mc]?m\b|lbf?[·*.-]?(?:in|ft)|in-lb)|</\w+>|_`)
 
-	// A rate of anything else, such as a baud rate or a filter's frequency, has another word before it.
-	rateNote = regexp.MustCompile(`(?i)(?:(?:sampl(?:e|ing)|data|acquisition|output|update|log(?:ging)?|scan)[ _]?|(?:^|[^\pL\s_-])\s*)` +
-		`(?:rate|freq(?:uency)?|fs|abtastrate|sampled at)[\s_(\[]*(k?hz)?[\s)\]:=,;"]*(\d+(?:[.,]\d+)*) ?(\pL*)`)
-	stepNote = regexp.MustCompile(`(?i)(?:sampl(?:e|ing)[ _]?(?:interval|period)|time[ _]?step|delta[ _][xt])[\s(\[]*(\pL*)[\s)\]:=,;"]*(\d+(?:[.,]\d+)?(?:e-?\d+)?) ?(\pL*)`)
+	unitWord = regexp.MustCompile(`^(units?|unités?|unità|unidad(es)?|einheit(en)?)$`)
+	axisWord = regexp.MustCompile(`^[ftm][xyz]$`)
+	// A unit that follows an otherWord is not the wrench's.
+	otherWord = regexp.MustCompile(`^(mass|weight|payload|gravity|length|dist(ance)?|position|marker|angle|angular|temperature|pressure|speed|velocity|accel\pL*|supply|power|control)s?$`)
+	// A fillerWord may stand between a label and its unit, and a harmlessWord in the place of a unit.
+	fillerWord   = regexp.MustCompile(`^(is|are|of|for|and|und|et|given|expressed|measured|values|label|[xyz])$`)
+	harmlessWord = regexp.MustCompile(`\b(si|metric|deg(rees)?|rad|c|hz|the|frame|coordinates|sensor|positive|left|right|on|off)\b`)
+	// A sureForce is a unit of force in any sentence, unlike kg, V or Dan.
+	sureForce = regexp.MustCompile(`^\p{Ll}+N$|(?i:f$|newton|^kn$)`)
 )
 
-func (n *notes) read(line string, sep separator) {
-	n.readRate(line, sep)
+// label is what the words so far in a clause are about.
+type label struct {
+	names      [2]bool // the force, and the torque
+	units      bool    // it has the word "units"
+	time       bool
+	other      bool // something that is no part of the wrench
+	wordy      bool // it goes on, as in "force sensor", so that no unit need follow
+	open, used bool // a unit is due next; and one has come
+}
+
+// sole returns the one quantity that the label is about.
+func (l label) sole() (quantity, bool) {
+	return quantity(slices.Index(l.names[:], true)), l.names[force] != l.names[torque]
+}
+
+// read goes through a line word by word. A known unit counts unless it goes with a figure, as in a
+// sensor's range. Any other word counts where its label calls for a unit.
+func (n *notes) read(line string) {
+	n.rate.read(line)
 	if m := countsNote.FindStringSubmatch(line); m != nil {
 		n.counts[quantityWords[strings.ToLower(m[1])]], _ = plainNumber(m[2])
 		return
 	}
-	for _, m := range quantityUnit.FindAllStringSubmatch(line, -1) {
-		n.unit[quantityWords[strings.ToLower(m[1])]] = strings.TrimSpace(m[2])
-	}
-	if !unitNote.MatchString(line) {
-		return
-	}
-	for _, piece := range notePieces.Split(line, -1) {
-		words := strings.Fields(piece)
-		// "Forces in lbf" has no inch-pounds in it.
-		if i := slices.Index(words, "in"); i > 0 && i < len(words)-1 {
-			words = words[i+1:]
+	const most = 256
+	tokens := noteToken.FindAllString(noteJoint.ReplaceAllString(noteTimes.ReplaceAllString(line, "$1*"), "$1 $2$3"), most)
+	var l label
+	for i := 0; i < len(tokens); {
+		if length := unitLength(tokens, i); length > 0 {
+			next := slices.IndexFunc(tokens[i+length:], func(t string) bool { return !isPunctuation(t) })
+			after := tokens[i+length+max(next, 0):]
+			isMeasure := i > 0 && startsLikeNumber(tokens[i-1]) ||
+				!l.units && next >= 0 && isNumber(after[0]) && (len(after) == 1 || !isWord(after[1]))
+			if !isMeasure && !l.other {
+				n.take(strings.TrimRight(strings.Join(tokens[i:i+length], " "), ".'"), l)
+			}
+			l.used, i = true, i+length
+			continue
 		}
-		taken := false
-		for i := max(0, len(words)-2); i < len(words) && !taken; i++ {
-			taken = n.take(strings.Join(words[i:], " "))
+		if length := l.advance(tokens[i:]); length > 0 {
+			n.takeUnknown(strings.Join(tokens[i:i+length], " "), l)
+			l.used, i = true, i+length-1
 		}
-		if text := strings.Join(words, " "); !taken && !innocuous.MatchString(text) && statesUnits.MatchString(line) {
-			n.unknown = text
-		}
+		i++
 	}
 }
 
-func (n *notes) take(text string) bool {
-	for _, q := range [...]quantity{force, torque} {
-		if _, ok := q.parseUnit(text); ok {
-			n.unit[q] = text
-			return true
+func isPunctuation(token string) bool { return strings.Contains(":=,;|\t()[]>", token) }
+
+func isWord(token string) bool { return !isPunctuation(token) && !startsLikeNumber(token) }
+
+// unitLength returns how many tokens from i on make up a known unit, such as N mm, or 0.
+func unitLength(tokens []string, i int) int {
+	// The "in" of "forces in lbf in the sensor's frame" is no inch.
+	for end := min(i+3, len(tokens)); end > i && (tokens[i] != "in" || i > 0 && isPunctuation(tokens[i-1])); end-- {
+		text := strings.Join(tokens[i:end], " ")
+		_, isLength := lengths[text]
+		if !slices.ContainsFunc(tokens[i:end], func(t string) bool { return !isWord(t) }) &&
+			(tokens[end-1] != "in" || end == len(tokens) || !isWord(tokens[end]) || tokens[end] == "and") &&
+			(isWrenchUnit(text) || isLength || isTimeUnit(text) && text != "US") {
+			return end - i
 		}
+	}
+	return 0
+}
+
+// advance takes the first token, which starts no known unit. If it stands where one should, advance returns the length of its phrase.
+func (l *label) advance(tokens []string) (unknown int) {
+	word := strings.TrimRight(strings.ToLower(tokens[0]), ".")
+	q, isQuantity := quantityWords[word]
+	if isQuantity = isQuantity && len(word) > 1 || word == "load" || word == "loads"; axisWord.MatchString(word) {
+		q, isQuantity = quantityWords[word[:1]], true
+	}
+	isNamed, isTime := l.names[force] || l.names[torque], word == "time" || word == "zeit"
+	if l.used && (isQuantity || isTime || unitWord.MatchString(word) || otherWord.MatchString(word)) {
+		*l = label{units: l.units && !l.other}
 	}
 	switch {
-	case force.isUnit(text):
-		n.unit = [2]string{text, text}
-	case isTimeUnit(text):
-		n.time = text
-	default:
-		return false
+	case isQuantity:
+		l.names[q], l.other, l.wordy, l.open = true, false, false, false
+	case unitWord.MatchString(word):
+		l.units, l.wordy, l.open = true, false, false
+	case isTime:
+		l.time = true
+	case otherWord.MatchString(word):
+		l.other = true
+	case strings.Contains(",;|\t", word):
+		// In a list of units, and after the label's own cell, a unit is still due.
+		if l.open = l.units && !l.wordy; !l.open && (l.used || l.wordy || l.other || l.time) {
+			*l = label{}
+		}
+	case word == ")" || word == "]":
+		l.open = l.open && l.units
+	case isPunctuation(word) || word == "in" || l.units && (word == "is" || word == "are"):
+		l.open = (l.units || isNamed) && !l.wordy && !l.used
+	case startsLikeNumber(word):
+		if length := unitLength(tokens, 1); length > 0 && l.open && !l.used && (l.units || !isNumber(word)) {
+			return 1 + length // a multiple of a unit
+		}
+		l.wordy, l.open = true, false
+	case !fillerWord.MatchString(word):
+		end := slices.IndexFunc(tokens, func(t string) bool { return !isWord(t) || t == "and" })
+		if end < 0 {
+			end = len(tokens)
+		}
+		startsLabel := end < len(tokens) && (strings.Contains(":=", tokens[end]) || startsLikeNumber(tokens[end]))
+		if !startsLabel && (l.open || l.units && !l.wordy && !l.used && end == len(tokens)) {
+			return end
+		}
+		l.wordy, l.open = true, false
 	}
-	return true
+	return 0
 }
 
-// readRate takes a rate, or the step that it is the inverse of. The unit may stand before the figure or after it.
-func (n *notes) readRate(line string, sep separator) {
-	figure := func(m []string) (x float64, unit string) {
-		if sep == comma {
-			m[2], _, _ = strings.Cut(m[2], ",")
+// take notes a known unit.
+func (n *notes) take(text string, l label) {
+	_, isForce := force.parseUnit(text)
+	_, isTorque := torque.parseUnit(text)
+	isLabelled := l.units || l.names[force] || l.names[torque]
+	q, isSole := l.sole()
+	switch {
+	case isTimeUnit(text):
+		if l.units || l.time {
+			n.time = text
 		}
-		x, _ = (&decimals{semicolons: sep == semicolon}).parse(m[2])
-		return x, strings.ToLower(m[1] + m[3])
+	case isSole && !l.used && isWrenchUnit(text) && (l.open || !isForce && !isTorque):
+		n.state(q, text, true)
+	case isTorque:
+		n.state(torque, text, isLabelled)
+	case isForce && (isLabelled || sureForce.MatchString(text)):
+		n.state(force, text, isLabelled)
+	case isLabelled && force.isUnit(text): // counts or volts
+		n.state(force, text, true)
+		n.state(torque, text, true)
+	case l.units && !isForce && lengths[text] != si:
+		n.length = text
 	}
-	var rate float64
-	if m := rateNote.FindStringSubmatch(line); m != nil {
-		x, unit := figure(m)
-		rate = x * map[string]float64{"": 1, "hz": 1, "sps": 1, "samples": 1, "khz": 1e3}[unit]
-	} else if m := stepNote.FindStringSubmatch(line); m != nil {
-		x, text := figure(m)
-		if unit, ok := parseTimeUnit(text); ok {
-			rate = 1 / (x * unit.Seconds())
-		} else if text == "" {
-			rate = 1 / x
+}
+
+// state sets a quantity's unit. Of two that differ, the later holds, unless it has no label.
+func (n *notes) state(q quantity, text string, isLabelled bool) {
+	was := n.unit[q]
+	if was == "" || isLabelled {
+		n.unit[q], text = text, was
+	}
+	if text != "" && !q.sameUnit(text, n.unit[q]) {
+		n.rival[q] = text
+	}
+}
+
+func (n *notes) takeUnknown(text string, l label) {
+	q, isSole := l.sole()
+	switch {
+	case l.other || l.time || isSole && l.used || harmlessWord.MatchString(strings.ToLower(text)):
+	case !l.units && (text == "raw" || text == "filtered"):
+	case isSole && l.units:
+		n.state(q, text, true)
+	default:
+		n.unknown = text
+	}
+}
+
+// readLate warns of a comment among the rows that states another unit, since the rows above it have been read.
+func (n *notes) readLate(line string, number int, opts *Options) {
+	var late notes
+	late.read(line)
+	for _, q := range [...]quantity{force, torque} {
+		if text := late.unit[q]; text != "" && opts.unit(q) == "" && !q.sameUnit(text, n.unit[q]) && text != n.rival[q] {
+			opts.warnf("line %d gives the %v in %.40q, but only a comment above the rows is heeded: if it holds, give --%[2]v-unit", number, q, text)
 		}
-	}
-	const slowest, fastest = 0.1, 1e6 // of any force sensor
-	if slowest <= rate && rate <= fastest {
-		n.rate = rate
 	}
 }

@@ -112,6 +112,34 @@ func TestARowOfUnitsMayStandAnywhereAboveTheNumbers(t *testing.T) {
 	}
 }
 
+func TestUnitsMayBeStatedInWords(t *testing.T) {
+	const (
+		fields  = `"fx": 1, "fy": 2, "fz": 3, "tx": 4, "ty": 5, "tz": 6}` + "\n"
+		message = "fx: 1\nfy: 2\nfz: 3\ntx: 4\nty: 5\ntz: 6\n---\n"
+	)
+	want := [6]float64{1, 2, 3, 0.004, 0.005, 0.006}
+	for _, title := range []string{
+		"Units (force/torque): N/Nmm", "# Nano17, 6 axes, torque in Nmm, 2024-01-02", "F [N]  M [Nmm]", "<TorqueUnits>Nmm</TorqueUnits>", "# N, Nmm",
+		"Channel 4: Tx [Nmm]", "Force Units: N Torque Units: N x mm", "Torques are in newton-millimetres in the sensor's frame.", "Units: s N N N Nmm Nmm Nmm",
+		"Torque units: Nmm\n# Max torque (Nm): 5", "Units: position mm, torque Nmm; Operator: Dan", `{"force_unit": "N", "torque_unit": "Nmm"}`,
+	} {
+		for _, text := range []string{title + "\n" + plain + row, "# " + title + "\n{" + fields, "# " + title + "\n" + message} {
+			read(text, Options{}).expect(t, "", want)
+		}
+	}
+	for _, text := range []string{
+		`{"units": {"force": "N", "torque": "Nmm"}}` + "\n{" + fields, `{"units": {"torque": "Nmm"}, ` + fields, "torque_unit: Nmm\n" + message,
+	} {
+		read(text, Options{}).expect(t, "", want)
+	}
+	read("fx,fy,fz,tx,ty,tz,unit\n1,2,3,4,5,6,Nmm\n1,2,3,4,5,6,\n1,2,3,4,5,6,Nm\n", Options{}).expect(t, "", want, want, counted)
+	read("Fx [kN] (wrist),Fy (unit: kN) (wrist),Fz (wrist) [kN]\n1,2,3\n", Options{}).expect(t, "forces only", [6]float64{1e3, 2e3, 3e3})
+
+	read("Torque units: Nm\nTorque units: Nmm\n"+plain+row, Options{}).expect(t, `both "Nm" and "Nmm"`, want)
+	read("Units: N, mm\n"+plain+row, Options{}).expect(t, "lengths in mm", counted)
+	read(plain+row+"# torque in Nmm\n", Options{}).expect(t, `line 3 gives the torque in "Nmm"`, counted)
+}
+
 func TestAnUnknownUnitNeverPassesInSilence(t *testing.T) {
 	const table = "t," + plain + "0," + row
 	for _, text := range []string{
@@ -124,6 +152,9 @@ func TestAnUnknownUnitNeverPassesInSilence(t *testing.T) {
 		"Unit,,,,dyn cm,dyn cm,dyn cm\n" + table,
 		"Force Units: N\nTorque Units: dyn-cm\n" + table,
 		"# force_unit = dyn\n" + row,
+		"Unit of torque: dyn cm\n" + table,
+		"Force units are dyn\n" + table,
+		"fx,fy,fz,tx,ty,tz,force_unit\n1,2,3,4,5,6,dyn\n",
 	} {
 		if got := read(text, Options{}); got.rows != nil || !strings.Contains(fmt.Sprint(got.err), `"dyn`) || !strings.Contains(got.err.Error(), "-unit") {
 			t.Errorf("%q: %v", text, got)
@@ -135,7 +166,20 @@ func TestAnUnknownUnitNeverPassesInSilence(t *testing.T) {
 	} {
 		read(text, Options{}).expect(t, `"dyn`, counted)
 	}
-	for _, title := range []string{"Units: SI", "Unit under test: gripper", "Angle units: deg", "Units: s, N, N m, mm, deg", "Plate (left),,,,,,", "Force Units,N,,,,,", "Torque Units,Nm,,,,,", "Units,SI,,,,,", "Axis,X,Y,Z,U,V,W", "Forces in the sensor's frame"} {
+	for _, title := range []string{
+		"Force (dyn), Torque (dyn cm)", "All forces in dyn, sensor 2", "Einheit: dyn", "Units: US", "Units: raw counts", "Units: 1e-3 N", "Torque in 1/1000 Nm",
+	} {
+		read(title+"\n"+table, Options{}).expect(t, "may be a unit", counted)
+	}
+	for _, unit := range []string{"0.001 Nm", "Nm x 100", "Nm/kg", "N"} {
+		if got := read("Torque units: "+unit+"\n"+table, Options{}); !strings.Contains(fmt.Sprint(got.err), "--torque-unit") {
+			t.Errorf("%q: %v", unit, got)
+		}
+	}
+	for _, title := range []string{
+		"Tool mass unit: g", "Supply unit: 24 V", "Force sensor, channel V", "Force threshold (lbf): 5", "Load cell: 5kN", "Force control: on", "Moment arm in mm",
+		"Units: SI", "Unit under test: gripper", "Angle units: deg", "Units: s, N, N m, mm, deg", "Plate (left),,,,,,", "Force Units,N,,,,,", "Torque Units,Nm,,,,,", "Units,SI,,,,,", "Axis,X,Y,Z,U,V,W", "Forces in the sensor's frame",
+	} {
 		read(title+"\n"+table, Options{}).expect(t, "", counted)
 	}
 }
@@ -154,7 +198,18 @@ func TestAStatedRateGivesTheTime(t *testing.T) {
 			t.Errorf("%q: %v", text, got)
 		}
 	}
-	for _, title := range []string{"Baud rate: 115200", "Filter frequency: 50 Hz", "cutoff_freq = 5", "Rate: 5 mm/min", "Accurate: 5"} {
+	for _, title := range []string{
+		"Mini45 (500 Hz)", "Samples per second: 500", "Rate: 0.5 kS/s", "Sampling rate per channel: 5e2", "Messrate: 500,0 Hz", "Rate,500,500,500", "dt = 0.002",
+		"One sample every 2 ms", "Interval (µs): 2000", "Sample rate: 500\nFrame rate: 50 Hz",
+	} {
+		if got := read(title+"\n"+table, Options{}); !slices.Equal(got.steps(), twoSteps) {
+			t.Errorf("%q: %v", title, got)
+		}
+	}
+	if got := read("Rate: 1,000 Hz\n"+plain+row+row, Options{}); !slices.Equal(got.steps(), []time.Duration{time.Millisecond}) {
+		t.Error(got)
+	}
+	for _, title := range []string{"Samples: 500", "Filter 1: 50 Hz", "Step 1", "Sample time: 2:15", "Baud rate: 115200", "Filter frequency: 50 Hz", "cutoff_freq = 5", "Rate: 5 mm/min", "Accurate: 5"} {
 		if got := read(title+"\n"+table, Options{}); got.times() != nil {
 			t.Errorf("%q: %v", title, got)
 		}
@@ -175,6 +230,8 @@ func TestOtherFormsOfTheOddLogs(t *testing.T) {
 		"header:\n  seq: 1\nforce_x: 1\nforce_y: 2\nforce_z: 3\ntorque_x: 4\ntorque_y: 5\ntorque_z: 6\n---\n",
 		"Fx: 0.1\nFy: 0.1\nFz: 0.1\n" + plain + "-----\n" + row,
 		"array('d', [1.0, 2.0, 3.0, 4.0, 5.0, 6.0])\n---\n",
+		"layout:\n  dim: []\ndata:\n- 1\n- 2\n- 3\n- 4\n- 5\n- 6\n---\n",
+		"1700000000.1 1700000000.2 1 2 3 4 5 6\n",
 		"-1 1700000000.1 1700000000.2 1 2 3 4 5 6\n",
 		`{"O_F_ext_hat_K": [1, 2, 3, 4, 5, 6], "F_x_Cee": [9, 9, 9], "tau_ext_hat_filtered": [9, 9, 9, 9, 9, 9, 9]}`,
 		"tau_J: [9, 9, 9, 9, 9, 9, 9]\nO_F_ext_hat_K: [1, 2, 3, 4, 5, 6]\nK_F_ext_hat_K: [9, 9, 9, 9, 9, 9]\n---\n",

@@ -174,10 +174,8 @@ func (r *Reader) sensorOf(rec *record) (*sensor, error) {
 		return nil, settleError{h.explain(s.fault)} // every row would have it
 	case s.fault != nil:
 		return nil, s.fault
-	case s.units == nil:
-		return s, s.settleUnits(h, r.opts)
 	}
-	return s, nil
+	return s, s.followUnits(rec, r.opts)
 }
 
 func (r *Reader) isTable() bool {

@@ -82,6 +82,7 @@ func (t *table) next(r *record) error {
 			return fmt.Errorf("line %d names the columns anew, and differently: replay the two parts as two files", t.lines.Number())
 		}
 		if comment {
+			t.header.notes.readLate(line, t.lines.Number(), t.opts)
 			continue
 		}
 		if n := len(cells); err == nil && n < t.least {

@@ -1,6 +1,7 @@
 package textlog
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -99,6 +100,13 @@ func (q quantity) parseUnit(text string) (unit, bool) {
 	return unit{}, false
 }
 
+// sameUnit takes no unit for the SI one.
+func (q quantity) sameUnit(a, b string) bool {
+	u, isKnown := q.parseUnit(cmp.Or(a, q.siName()))
+	v, _ := q.parseUnit(cmp.Or(b, q.siName()))
+	return isKnown && u == v || unitKey(a) == unitKey(b)
+}
+
 func forceUnit(key string) (unit, bool) {
 	if u, ok := metricForces[key]; ok {
 		return u, true
@@ -112,6 +120,10 @@ func (q quantity) isUnit(text string) bool {
 	_, ok := q.parseUnit(text)
 	return ok || slices.Contains(rawUnits, unitKey(text))
 }
+
+func isWrenchUnit(text string) bool { return force.isUnit(text) || torque.isUnit(text) }
+
+func isKnownUnit(text string) bool { return isWrenchUnit(text) || isTimeUnit(text) }
 
 func parseTimeUnit(text string) (time.Duration, bool) {
 	key := unitKey(text)

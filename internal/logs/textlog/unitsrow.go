@@ -44,7 +44,7 @@ func (h *header) align(cells []string, shift int) (units []string, known int, ok
 	for i := max(0, -shift); i < min(len(units), len(cells)-shift); i++ {
 		n := parseName(cells[i+shift])
 		switch _, isQuantity := quantityWords[n.joined(0, len(n.words))]; {
-		case n.unit != "" && (len(n.words) == 0 || isQuantity || force.isUnit(n.unit) || torque.isUnit(n.unit)):
+		case n.unit != "" && (len(n.words) == 0 || isQuantity || isWrenchUnit(n.unit)):
 			units[i], isMarked = n.unit, true
 		case i == 0 && n.has("unit", "units", "einheit"):
 			isMarked = true
@@ -89,9 +89,7 @@ func (h *header) readUnknownUnits(line string, sep separator) bool {
 
 func isUnitsRow(cells []string) bool {
 	numbers, _ := countNumbers(cells)
-	return numbers == 0 && slices.ContainsFunc(cells, func(cell string) bool {
-		return isTimeUnit(cell) || force.isUnit(cell) || torque.isUnit(cell)
-	})
+	return numbers == 0 && slices.ContainsFunc(cells, isKnownUnit)
 }
 
 // unitOf returns what a row of units says of a column.

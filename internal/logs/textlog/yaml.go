@@ -41,8 +41,12 @@ func (p *preview) endsMessage(i int, opts *Options) bool {
 
 // newYAMLSource starts at the message that goes on to line i.
 func newYAMLSource(p *preview, i int, opts *Options) *yamlSource {
-	p.skip(p.messageStart(i))
-	return &yamlSource{lines: p.lines, flattener: flattener{opts: opts}}
+	s, title := &yamlSource{lines: p.lines, flattener: flattener{opts: opts}}, p.text[:p.messageStart(i)]
+	for _, line := range title {
+		s.notes.read(line)
+	}
+	p.skip(len(title))
+	return s
 }
 
 func (*yamlSource) String() string { return "YAML messages" }
@@ -85,6 +89,7 @@ func (s *yamlSource) readDocument() (first int, unended bool, err error) {
 		// ROS 2 prints the dashes straight after its notice of a lost message.
 		switch text := bytes.TrimSpace(line); {
 		case len(text) == 0 || isComment(string(text)) && !isRule(string(text)):
+			s.comment(string(text), s.lines.Number())
 		case bytes.HasSuffix(text, []byte("---")) || len(bytes.Trim(text, "-.")) == 0 || isRule(string(text)):
 			if first > 0 {
 				return first, false, nil
@@ -109,6 +114,10 @@ func (s *yamlSource) node(n *yaml.Node, depth int) error {
 			return s.add("*" + n.Value)
 		}
 		return s.add(n.Value)
+	}
+	// Six numbers with no name, as in a Float64MultiArray, are taken as a table's six columns are.
+	if path := string(s.path); n.Kind == yaml.SequenceNode && len(n.Content) == 6 && (path == "" || path == "data") && len(s.opts.Columns) == 0 {
+		defer s.leave(s.enter("wrench"))
 	}
 	for i, child := range n.Content {
 		var length int
