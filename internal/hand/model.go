@@ -11,6 +11,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/graspd/graspd/grasp"
@@ -139,7 +140,8 @@ func (m *Model) addLinks(robot *urdf.Robot, palm int, below []int) {
 	for _, i := range below {
 		j := &robot.Joints[i]
 		parent := &m.links[place[j.Parent]]
-		link := Link{Parent: place[j.Parent], Joints: parent.Joints, body: parent.body, inBody: parent.inBody.compose(originPose(j.Origin))}
+		origin := newPose(j.Origin.XYZ, quat.Number(j.Origin.Rotation))
+		link := Link{Parent: place[j.Parent], Joints: parent.Joints, body: parent.body, inBody: parent.inBody.compose(origin)}
 		if j.Type != urdf.Fixed {
 			driver, axes := m.index[robot.Joints[j.Driver].Name], along(j.Axis)
 			m.bodies = append(m.bodies, body{

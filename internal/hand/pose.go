@@ -5,8 +5,6 @@ import (
 
 	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
-
-	"github.com/graspd/graspd/internal/hand/urdf"
 )
 
 // Pose is a frame's origin, in m, and its axes, as seen from another frame.
@@ -29,11 +27,6 @@ func newPose(position r3.Vec, q quat.Number) Pose {
 		Y:        r3.Vec{X: 2 * (x*y - w*z), Y: 1 - 2*(x*x+z*z), Z: 2 * (y*z + w*x)},
 		Z:        r3.Vec{X: 2 * (x*z + w*y), Y: 2 * (y*z - w*x), Z: 1 - 2*(x*x+y*y)},
 	}
-}
-
-func originPose(o urdf.Origin) Pose {
-	about := func(angle float64, axis r3.Vec) quat.Number { return quat.Number(r3.NewRotation(angle, axis)) }
-	return newPose(o.XYZ, quat.Mul(about(o.RPY.Z, identity.Z), quat.Mul(about(o.RPY.Y, identity.Y), about(o.RPY.X, identity.X))))
 }
 
 // along returns a frame whose z axis is the given unit vector.
@@ -104,6 +97,16 @@ func unit(q quat.Number) quat.Number {
 		norm = -norm
 	}
 	return quat.Scale(1/norm, q)
+}
+
+// rotationVector returns a unit quaternion's axis, times its angle of at most π.
+func rotationVector(q quat.Number) r3.Vec {
+	v := r3.Vec{X: q.Imag, Y: q.Jmag, Z: q.Kmag}
+	sin := math.Sqrt(r3.Norm2(v))
+	if sin == 0 {
+		return v
+	}
+	return r3.Scale(2*math.Atan(sin/q.Real)/sin, v)
 }
 
 // addScaled returns a + s b.

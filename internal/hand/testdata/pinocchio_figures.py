@@ -1,18 +1,25 @@
-"""Prints pinocchio.jsonl: each link's pose and Jacobian, and the gravity torques. Needs `pip install pin`."""
+"""Prints pinocchio.jsonl: each link's pose and Jacobian, and the gravity torques. Needs `pip install pin`.
+
+With --time, it prints how long Pinocchio takes for what BenchmarkKinematics does.
+"""
 
 import json
+import sys
+import timeit
 from pathlib import Path
 
 import numpy as np
 import pinocchio as pin
 
-HANDS = {"../../examples/hands/quad.urdf": "_tip", "testdata/linkage.urdf": ("_tip", "_near", "palm")}
+HANDS = {"../../examples/hands/quad.urdf": ("_tip",), "testdata/linkage.urdf": ("_tip", "_near", "palm")}
 
 
-def figures(path: str, endings: str | tuple[str, ...], rng: np.random.Generator) -> dict[str, object]:
+def figures(path: str, endings: tuple[str, ...], rng: np.random.Generator) -> dict[str, object]:
     model = pin.buildModelFromUrdf(str(Path(__file__).parent.parent / path), mimic=True)
     data = model.createData()
-    joints = sorted((joint.idx_v, name) for joint, name in zip(model.joints[1:], model.names[1:], strict=True) if joint.nv)
+    joints = sorted(
+        (joint.idx_v, name) for joint, name in zip(model.joints[1:], model.names[1:], strict=True) if joint.nv
+    )
     position, gravity = rng.uniform(-1, 1, model.nv).round(3), rng.uniform(-9, 9, 3).round(2)
     q = pin.integrate(model, pin.neutral(model), position)
     model.gravity.linear = gravity
@@ -36,7 +43,22 @@ def figures(path: str, endings: str | tuple[str, ...], rng: np.random.Generator)
     }
 
 
-if __name__ == "__main__":
+def seconds(model: pin.Model) -> float:
+    """Times the joints' poses and Jacobians, and the gravity torques."""
+    data, q = model.createData(), pin.randomConfiguration(model)
+
+    def work() -> None:
+        pin.computeJointJacobians(model, data, q)
+        pin.computeGeneralizedGravity(model, data, q)
+
+    return min(timeit.repeat(work, number=2000, repeat=50)) / 2000
+
+
+if __name__ == "__main__" and "--time" in sys.argv:
+    quad = pin.buildModelFromUrdf(str(Path(__file__).parent.parent / next(iter(HANDS))))
+    whole, calls = seconds(quad), seconds(pin.Model())
+    print(f"{(whole - calls) * 1e6:.2f} µs, besides {calls * 1e6:.2f} µs for the same calls on an empty model")
+elif __name__ == "__main__":
     generator = np.random.default_rng(1)
     for urdf, link_endings in [*HANDS.items()] * 2:
         print(json.dumps(figures(urdf, link_endings, generator), separators=(",", ":")))

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -24,11 +25,14 @@ type element struct {
 	children []*element
 }
 
+// ignored matches comments, declarations and raw text. ROS takes some that encoding/xml refuses,
+// such as a comment with a row of hyphens. And the text is UTF-8 by now, whatever it declares.
+var ignored = regexp.MustCompile(`(?s)<!--.*?(-->|$)|<\?.*?(\?>|$)|<!\[CDATA\[.*?(]]>|$)`)
+
 // readXML returns the document's top element.
 func readXML(text string) (*element, error) {
+	text = ignored.ReplaceAllStringFunc(text, func(s string) string { return strings.Repeat("\n", strings.Count(s, "\n")) })
 	decoder := xml.NewDecoder(strings.NewReader(text))
-	// The text is UTF-8 by now, whatever its declaration says.
-	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil }
 	open := []*element{{}}
 	for {
 		line, _ := decoder.InputPos()

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
@@ -89,8 +90,7 @@ func (p *parser) joint(e *element, links, joints map[string]int) Joint {
 	}
 	j.Type = JointType(kind)
 	j.Parent, j.Child = p.reference(e, "parent", "link", links), p.reference(e, "child", "link", links)
-	p.vector(e.first("origin"), "xyz", &j.Origin.XYZ)
-	p.vector(e.first("origin"), "rpy", &j.Origin.RPY)
+	j.Origin = p.origin(e.first("origin"))
 	if !j.Type.Drivable() {
 		return j
 	}
@@ -121,6 +121,25 @@ func (p *parser) joint(e *element, links, joints map[string]int) Joint {
 		p.numbers(limit, "upper", math.Inf(1), &j.Upper)
 	}
 	return j
+}
+
+func (p *parser) origin(e *element) (o Origin) {
+	p.vector(e, "xyz", &o.XYZ)
+	var rpy r3.Vec // about the fixed x, y and z axes in that order
+	p.vector(e, "rpy", &rpy)
+	about := func(angle float64, axis r3.Vec) quat.Number { return quat.Number(r3.NewRotation(angle, axis)) }
+	q := quat.Mul(about(rpy.Z, r3.Vec{Z: 1}), quat.Mul(about(rpy.Y, r3.Vec{Y: 1}), about(rpy.X, r3.Vec{X: 1})))
+
+	const quaternion = "quat_xyzw" // from version 1.1 of the format
+	if p.text(e, quaternion) != "" && p.text(e, "rpy") != "" {
+		p.fail(e.line, "<origin> has both rpy and %s: remove one", quaternion)
+	}
+	p.numbers(e, quaternion, maxNumber, &q.Imag, &q.Jmag, &q.Kmag, &q.Real)
+	if quat.Abs(q) < 1/maxNumber {
+		p.fail(e.line, `<origin> has a quaternion of no length: want one such as %s="0 0 0 1"`, quaternion)
+	}
+	o.Rotation = r3.Rotation(quat.Scale(1/quat.Abs(q), q))
+	return o
 }
 
 // reference returns the place of the link or joint that a joint's child element names.

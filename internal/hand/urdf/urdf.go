@@ -57,8 +57,8 @@ type Joint struct {
 
 // Origin is a frame's pose in another.
 type Origin struct {
-	XYZ r3.Vec // m
-	RPY r3.Vec // rad, about the fixed x, y and z axes in that order
+	XYZ      r3.Vec      // m
+	Rotation r3.Rotation // of unit length
 }
 
 // JointType says how a joint moves.

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-const finger = `<?xml version="1.0" encoding="ISO-8859-1"?>
+const finger = `<?xml version="1.1" encoding="ISO-8859-1"?>
 <robot name="finger" xmlns:xacro="http://www.ros.org/wiki/xacro">
 <joint name="2" type="revolute"><parent link="c"/><child link="d"/><mimic joint="1" multiplier="3" offset="1"/></joint>
 <joint name="0" type="revolute"><parent link="a"/><child link="b"/>
@@ -21,7 +21,7 @@ const finger = `<?xml version="1.0" encoding="ISO-8859-1"?>
 <link name="a"><visual><geometry><mesh filename="$(find hand)/a.stl"/></geometry></visual></link>
 <link name="c"/>
 <link name="d"><collision><origin xyz="0 0 1"/><geometry><sphere radius="0.01"/></geometry></collision></link>
-<transmission><joint name="0"/></transmission>
+<!-- ---- R&D <link name="x"/> ---- --><transmission><joint name="0"/></transmission>
 </robot>`
 
 func TestParseTakesWhatRealFilesHave(t *testing.T) {
@@ -30,7 +30,7 @@ func TestParseTakesWhatRealFilesHave(t *testing.T) {
 		t.Fatal(err)
 	}
 	want := Joint{
-		Name: "0", Line: 4, Type: Revolute, Parent: 1, Child: 0, Origin: Origin{r3.Vec{Y: 0.01, Z: 0.5}, r3.Vec{Z: 1}},
+		Name: "0", Line: 4, Type: Revolute, Parent: 1, Child: 0, Origin: Origin{r3.Vec{Y: 0.01, Z: 0.5}, r.Joints[1].Origin.Rotation},
 		Axis: r3.Vec{Z: 1}, Lower: -1, Upper: 2, Effort: 0.5, Driver: 1, Multiplier: 1,
 	}
 	if len(r.Joints) != 3 || r.Joints[1] != want || r.Root != 1 {
@@ -41,6 +41,19 @@ func TestParseTakesWhatRealFilesHave(t *testing.T) {
 	}
 	if b, d := r.Links[0], r.Links[3]; b.Mass != 0.2 || b.CenterOfMass.Z != 0.1 || d.Spheres[0] != (Sphere{r3.Vec{Z: 1}, 0.01}) {
 		t.Errorf("got the links %+v and %+v", b, d)
+	}
+}
+
+func TestOriginTakesAnglesOrAQuaternion(t *testing.T) {
+	for _, turn := range []string{`rpy="1.5707963267948966 0 1.5707963267948966"`, `quat_xyzw="2 2 2 2"`} {
+		r, err := Parse(strings.Replace(finger, `rpy="0 0 1"`, turn, 1))
+		if err != nil {
+			t.Fatal(err)
+		}
+		got, want := r.Joints[1].Origin.Rotation.Rotate(r3.Vec{X: 1, Y: 2, Z: 3}), r3.Vec{X: 3, Y: 1, Z: 2}
+		if r3.Norm(r3.Sub(got, want)) > 1e-14 {
+			t.Errorf("%s turns (1, 2, 3) to %v, want %v", turn, got, want)
+		}
 	}
 }
 
@@ -62,6 +75,9 @@ func TestErrorsGiveTheLineAndTheRemedy(t *testing.T) {
 		{`<parent link="a"/>`, ``, 4, "names no parent"},
 		{`<limit lower`, `<limits lower`, 4, "has no limit: add"},
 		{`"continuous"`, `"ball"`, 7, "want fixed, revolute"},
+		{`rpy="0 0 1"`, `rpy="0 0 1" quat_xyzw="0 0 0 1"`, 5, "remove one"},
+		{`rpy="0 0 1"`, `quat_xyzw="0 0 0 0"`, 5, "quaternion of no length"},
+		{`<link name="c"/>`, "<!--\n\n--><link/>", 12, "has no name"},
 		{`0 0 2`, `0 0 0`, 5, "axis of no length"},
 		{`0 0 2`, `0,0,2`, 5, "want 3"},
 		{`0 0 2`, `0 0 nan`, 5, "want numbers"},
