@@ -1,16 +1,22 @@
 package hand
 
 import (
+	"math"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
 const (
-	// liftTime is how long a finger takes to leave the object, or to come back.
+	// liftTime is how long a finger takes to leave the object.
 	liftTime = 400 * time.Millisecond
-	// liftShare is a lifted finger's share of the hand's stiffness and damping: what it had as one of four.
-	liftShare = 0.25
+	// A finger comes down at its height over landingTime, and from there creeps on, in m/s, to a
+	// depth in m. Joint friction would otherwise leave a gap, which its load would close with a blow.
+	landingTime  = 120 * time.Millisecond
+	landingSpeed = 0.00075
+	landingDepth = 0.002
+	// liftShare is a lifted finger's share of the hand's stiffness and damping.
+	liftShare = 0.5
 	// maxLiftStretch, in m, bounds the pull on a lifted finger that something keeps from its place.
 	maxLiftStretch = 0.01
 )
@@ -21,24 +27,31 @@ const (
 func (l *Law) changeFingers(in *Input, dt time.Duration) {
 	s, enabled := &l.state, enabledIn(in.Grasp)
 	s.Handover.advance(dt)
-	ready := enabled
+	ready, placed := enabled, set(0)
 	for i := range l.tips {
 		t := &s.Tips[i]
+		if t.Anchored {
+			placed |= 1 << i
+		}
 		if !t.Anchored || l.spec.LiftDistance == 0 || (s.Before | s.After).has(i) {
 			continue
 		}
-		if step := float64(dt) / float64(liftTime); enabled.has(i) {
-			t.Lift = max(t.Lift-step, 0)
-		} else {
-			t.Lift = min(t.Lift+step, 1)
+		if !in.Stale {
+			t.Height = l.nextHeight(t.Height, enabled.has(i), dt)
 		}
-		if enabled.has(i) && t.Lift > 0 {
+		if enabled.has(i) && t.Height > -landingDepth {
 			// Those that it relieves stay until it is down.
 			ready = s.After
 		}
 	}
 	if ready != s.After && (s.Handover.Left == 0 || in.Ramp == 0) {
 		l.anchor(s.After | ready)
+		for i := range l.tips {
+			// One that is coming down keeps its place, so that its spring fades with no step.
+			if t := &s.Tips[i]; s.After.has(i) || ready.has(i) && !placed.has(i) {
+				t.Place, t.Height = t.Anchor, 0
+			}
+		}
 		s.Before, s.After, s.Handover = s.After, ready, newRamp(in.Ramp)
 		l.before, l.after = l.after, l.before
 		l.after.solver.Reset()
@@ -46,6 +59,14 @@ func (l *Law) changeFingers(in *Input, dt time.Duration) {
 	if s.Handover.Left == 0 {
 		s.Before = s.After
 	}
+}
+
+func (l *Law) nextHeight(height float64, landing bool, dt time.Duration) float64 {
+	if !landing {
+		return min(height+l.spec.LiftDistance*dt.Seconds()/liftTime.Seconds(), l.spec.LiftDistance)
+	}
+	fall := max(-height*math.Expm1(-dt.Seconds()/landingTime.Seconds()), landingSpeed*dt.Seconds())
+	return max(height-fall, -landingDepth)
 }
 
 // share returns how far the i'th contact has taken up its load, from 0 to 1.
@@ -66,7 +87,7 @@ func (l *Law) share(i int) float64 {
 // object while it bears no load.
 func (l *Law) liftForce(i int) r3.Vec {
 	t := &l.state.Tips[i]
-	place := addScaled(t.Anchor, -l.spec.LiftDistance*smoothstep(t.Lift), t.Normal)
+	place := addScaled(t.Place, -t.Height, t.Normal)
 	stretch := r3.Sub(place, l.out.Object.unapply(l.centers[i]))
 	if length := r3.Norm(stretch); length > maxLiftStretch {
 		stretch = r3.Scale(maxLiftStretch/length, stretch)

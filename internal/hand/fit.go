@@ -77,22 +77,11 @@ func roundCenter(tips []tip, centers []r3.Vec, among set) r3.Vec {
 			}
 			u, extra := r3.Sub(center, mean), tips[i].radius-meanRadius
 			rhs = addScaled(rhs, (r3.Norm2(u)-extra*(2*r3.Norm(r3.Sub(u, c))-extra))/2, u)
-			row := [3]float64{u.X, u.Y, u.Z}
-			for j := range row {
-				for k := range j + 1 {
-					m[j][k] += row[j] * row[k]
-				}
-			}
+			m.addOuter(1, u)
 		}
 		// Without the ridge, a small error in nearly coplanar tips would throw the centre far off.
-		ridge := 0.005*(m[0][0]+m[1][1]+m[2][2]) + resolution*resolution
-		for j := range m {
-			m[j][j] += ridge
-		}
-		v := [4]float64{rhs.X, rhs.Y, rhs.Z}
-		m.factor()
-		m.solve(&v)
-		c = r3.Vec{X: v[0], Y: v[1], Z: v[2]}
+		m.addDiagonal(0.005*(m[0][0]+m[1][1]+m[2][2]) + resolution*resolution)
+		c = m.divide(rhs)
 	}
 	return r3.Add(mean, c)
 }
@@ -100,6 +89,30 @@ func roundCenter(tips []tip, centers []r3.Vec, among set) r3.Vec {
 // symmetric is the lower triangle of a positive definite matrix. It is here because
 // mat.Cholesky allocates, and takes longer than the rest of the fit.
 type symmetric [4][4]float64
+
+// addOuter adds s v vᵀ to the upper left 3×3 block.
+func (m *symmetric) addOuter(s float64, v r3.Vec) {
+	row := [3]float64{v.X, v.Y, v.Z}
+	for j := range row {
+		for k := range j + 1 {
+			m[j][k] += s * row[j] * row[k]
+		}
+	}
+}
+
+func (m *symmetric) addDiagonal(x float64) {
+	for j := range m {
+		m[j][j] += x
+	}
+}
+
+// divide returns v divided by the upper left 3×3 block, and leaves m factored.
+func (m *symmetric) divide(v r3.Vec) r3.Vec {
+	x := [4]float64{v.X, v.Y, v.Z}
+	m.factor()
+	m.solve(&x)
+	return r3.Vec{X: x[0], Y: x[1], Z: x[2]}
+}
 
 // factor replaces m with its Cholesky factor, whose diagonal it inverts.
 func (m *symmetric) factor() {

@@ -52,7 +52,7 @@ func (l *Law) describeContacts(g *grasp.Grasp, grip float64) {
 	object := &l.out.Object
 	*object = l.state.Object.pose()
 	for i, center := range l.centers {
-		c, normal := &l.out.Contacts[i], l.state.Tips[i].Normal
+		c, normal := &l.out.Contacts[i], l.normal(i, object)
 		joints, point := c.Joints, addScaled(center, l.tips[i].radius, object.Rotate(normal))
 		l.jacobian(joints, i, point)
 		for k := range joints {

@@ -81,7 +81,8 @@ type Law struct {
 	after, before *problem
 
 	// Workspace.
-	centers   []r3.Vec
+	centers   []r3.Vec // of the tips
+	misfits   []r3.Vec // m, in the object frame: of each tip from its place
 	limits    []grasp.JointLimit
 	bias      []float64 // N m: each joint's torque apart from the contacts' forces
 	posture   []float64 // N m
@@ -98,6 +99,7 @@ func NewLaw(m *Model, g *grasp.Grasp, settings grasp.Settings) (*Law, error) {
 		kinematics: newKinematics(m),
 		out:        Output{Contacts: g.Contacts(), Effort: make([]float64, n)},
 		centers:    make([]r3.Vec, len(m.tips)),
+		misfits:    make([]r3.Vec, len(m.tips)),
 		bias:       make([]float64, n),
 		posture:    make([]float64, n),
 		nullSpace:  newNullSpace(n, 3*len(m.tips)),
@@ -196,8 +198,10 @@ func (l *Law) Step(in *Input) *Output {
 	if l.out.Phase = s.Phase; s.Phase == Idle {
 		return &l.out
 	}
-	dt := s.Motion.advance(in, len(l.joints))
-	s.Move.advance(dt)
+	dt := s.Motion.advance(in, l.joints)
+	if !in.Stale { // the spring would wind up against a hand that it cannot see
+		s.Move.advance(dt)
+	}
 	s.Release.advance(dt)
 	l.locate()
 	if s.Phase != Lost {

@@ -6,133 +6,16 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/graspd/graspd/grasp"
 )
-
-const period = 2 * time.Millisecond
-
-// rig feeds a Law joint states, and checks the limits of every answer.
-type rig struct {
-	t      testing.TB
-	law    *Law
-	joints JointState
-	in     Input
-}
-
-func newRig(t testing.TB, spec Spec, g *grasp.Grasp, network grasp.Network) *rig {
-	r := &rig{t: t, law: must(NewLaw(must(New(spec)), g, grasp.Settings{Network: network}))}
-	r.joints.Gravity, r.in = spec.Gravity, Input{Joints: &r.joints, Grasp: g, Mass: 0.2}
-	return r
-}
-
-var quadHold = Hold{Normals: [grasp.MaxContacts]r3.Vec{{X: 1}, {X: 1}, {X: 1}, {X: -1}}}
-
-// newQuad returns the example hand, holding a box.
-func newQuad(t testing.TB, change func(*Spec)) *rig {
-	spec := specOf(quadURDF, "index_tip", "middle_tip", "ring_tip", "thumb_tip")
-	if change != nil {
-		change(&spec)
-	}
-	var contacts []grasp.Contact
-	for _, tip := range spec.Tips {
-		c := grasp.NewContact(tip.Link, r3.Vec{}, identity.Z, 0.8)
-		c.NormalReserve = 0.5
-		contacts = append(contacts, c)
-	}
-	r := newRig(t, spec, must(grasp.New(contacts, 0.3)), grasp.CP)
-	copy(r.joints.Position[:], slices.Repeat([]float64{0, -0.7, 0.8, 0.8}, 4))
-	r.law.Hold(&quadHold, &r.joints, r.in.Grasp)
-	return r
-}
-
-func (r *rig) step() *Output {
-	r.in.Now += period
-	if !r.in.Stale {
-		r.joints.Count, r.joints.Arrival = r.joints.Count+1, r.in.Now
-	}
-	out := r.law.Step(&r.in)
-	for j, joint := range r.law.joints {
-		if effort := out.Effort[j]; !(effort >= joint.MinTorque && effort <= joint.MaxTorque) {
-			r.t.Fatalf("%s has the torque %g, outside its limits", joint.Name, effort)
-		}
-	}
-	return out
-}
-
-func (r *rig) run(steps int) (out *Output) {
-	for range steps {
-		out = r.step()
-	}
-	return out
-}
-
-// largestJump returns the most that any force changes in one of so many steps.
-func (r *rig) largestJump(steps int) (jump float64) {
-	for range steps {
-		before := slices.Clone(r.law.out.Result.Fingers)
-		for i, f := range r.step().Result.Fingers {
-			jump = max(jump, r3.Norm(r3.Sub(f.Force, before[i].Force)))
-		}
-	}
-	return jump
-}
-
-func (r *rig) disable(disabled set, ramp time.Duration) {
-	contacts := r.in.Grasp.Contacts()
-	for i := range contacts {
-		contacts[i].Disabled = disabled.has(i)
-	}
-	r.in.Grasp, r.in.Ramp = must(grasp.New(contacts, 0.3)), ramp
-}
-
-// carry moves the tips of a set with a rigid motion of the object about its origin.
-func (r *rig) carry(tips set, shift r3.Vec, turn r3.Rotation) {
-	k, origin := newKinematics(r.law.Model), r.law.state.Origin
-	for i, tip := range k.tips {
-		if !tips.has(i) {
-			continue
-		}
-		k.place(r.joints.Position[:])
-		goal := r3.Add(r3.Add(origin, shift), turn.Rotate(r3.Sub(k.center(i), origin)))
-		columns, jacobian := make([]grasp.Joint, len(tip.joints)), mat.NewDense(3, len(tip.joints), nil)
-		for range 10 {
-			k.place(r.joints.Position[:])
-			k.jacobian(columns, i, k.center(i))
-			for c, column := range columns {
-				jacobian.SetCol(c, []float64{column.Jacobian.X, column.Jacobian.Y, column.Jacobian.Z})
-			}
-			var step mat.VecDense
-			e := r3.Sub(goal, k.center(i))
-			if err := step.SolveVec(jacobian, mat.NewVecDense(3, []float64{e.X, e.Y, e.Z})); err != nil {
-				r.t.Fatal(err)
-			}
-			for c, j := range tip.joints {
-				r.joints.Position[j] += step.AtVec(c)
-			}
-		}
-	}
-}
-
-// effortsLessGravity returns the efforts less what holds up the links.
-func (r *rig) effortsLessGravity() []float64 {
-	efforts := make([]float64, len(r.law.joints))
-	r.law.gravityTorques(efforts, r.joints.Gravity)
-	for j := range efforts {
-		efforts[j] = r.law.out.Effort[j] - efforts[j]
-	}
-	return efforts
-}
-
-const allTips set = 0b1111
-
-var unturned = r3.Rotation(noTurn)
 
 func TestSpringAndIntegralPullTheObjectBack(t *testing.T) {
 	r := newQuad(t, func(s *Spec) { s.Damping = 0 })
@@ -161,6 +44,85 @@ func TestTurnedObjectTakesItsNormalsAndWeightAlong(t *testing.T) {
 	near(t, "the torque", out.Load.Torque, r3.Vec{Y: DefaultStiffness * spread * math.Sin(0.1)}, 1e-9)
 }
 
+func TestPoseAllowsForRolling(t *testing.T) {
+	for _, axis := range []r3.Vec{identity.X, identity.Y, identity.Z, r3.Unit(r3.Vec{X: 1, Y: -1, Z: 1})} {
+		r := newQuad(t, roundTips)
+		const angle = 15 * math.Pi / 180
+		shift := r3.Vec{X: 0.008, Z: -0.006}
+		r.roll(shift, r3.Scale(angle, axis))
+		object, turn := r.step().Object, r3.NewRotation(angle, axis)
+		near(t, "the origin", object.Position, r3.Add(r.law.state.Origin, shift), 3e-4)
+		near(t, "x", object.X, turn.Rotate(identity.X), 0.01)
+		near(t, "y", object.Y, turn.Rotate(identity.Y), 0.01)
+	}
+}
+
+// The fingers pass the thumb once a thin object has gone, which must not look like a turn.
+func TestThinObjectIsLostAndNotTurned(t *testing.T) {
+	r := newQuad(t, roundTips)
+	gap := r.law.centers[3].X - r.law.centers[1].X - 2*r.law.tips[0].radius
+	r.carry(0b0111, r3.Vec{X: gap / 2}, unturned)
+	r.carry(0b1000, r3.Vec{X: 0.001 - gap/2}, unturned)
+	r.law.Hold(&quadHold, &r.joints, r.in.Grasp)
+	for range 20 {
+		r.carry(0b1000, r3.Vec{X: -0.001}, unturned)
+		near(t, "the object's x axis", r.step().Object.X, identity.X, 0.05)
+	}
+	if phase := r.law.Phase(); phase != Lost {
+		t.Errorf("the phase is %v, want Lost", phase)
+	}
+}
+
+func TestNoiseDoesNotWalkThePose(t *testing.T) {
+	r, rng := newQuad(t, roundTips), rand.New(rand.NewPCG(6, 6))
+	want, held := r.step().Object, r.joints.Position
+	for range 2000 {
+		for j := range 16 {
+			r.joints.Position[j] = held[j] + 0.005*rng.NormFloat64()
+		}
+		r.step()
+	}
+	r.joints.Position = held
+	near(t, "the origin", r.run(10).Object.Position, want.Position, 1e-12)
+}
+
+func TestMoveWaitsForStaleJoints(t *testing.T) {
+	r := newQuad(t, nil)
+	r.law.Move(Move{Position: r3.Vec{Y: 0.02}, Ramp: 200 * period})
+	r.run(20)
+	r.in.Stale = true
+	want := r.step().Load
+	r.run(500)
+	r.in.Stale, r.joints.HasStamp = false, true
+	if got := r.step().Load; got != want {
+		t.Errorf("over a gap the load went from %v to %v", want, got)
+	}
+	r.run(180)
+	near(t, "the goal", r.law.goal().Position, r3.Add(r.law.state.Origin, r3.Vec{Y: 0.02}), 0)
+}
+
+func TestStepInTheSendersClockSkipsNoRamp(t *testing.T) {
+	for _, jump := range []time.Duration{time.Hour, -time.Hour} {
+		r := newQuad(t, nil)
+		r.joints.HasStamp = true
+		r.step()
+		r.law.Move(Move{Position: r3.Vec{Y: 0.02}, Ramp: time.Second})
+		r.joints.Stamp += jump
+		if got := r.largestJump(1); got > 0.01 {
+			t.Errorf("a step of %v changed a force by %g N", jump, got)
+		}
+	}
+}
+
+func TestContinuousJointMayWrap(t *testing.T) {
+	r := newQuad(t, func(s *Spec) { s.URDF = strings.ReplaceAll(s.URDF, "revolute", "continuous") })
+	want := slices.Clone(r.step().Effort)
+	r.joints.Position[2] -= 2 * math.Pi
+	if got := r.step().Effort; !floats.EqualApprox(got, want, 1e-6) {
+		t.Errorf("a whole turn changed the efforts from %v to %v", want, got)
+	}
+}
+
 func TestDamperTakesItsTimeFromStampsOrVelocities(t *testing.T) {
 	const speed = 0.01 // m/s
 	for _, source := range []string{"arrival", "stamp", "velocity"} {
@@ -179,7 +141,6 @@ func TestDamperTakesItsTimeFromStampsOrVelocities(t *testing.T) {
 			}
 			r.step()
 		}
-		// The tips roll a little as they go.
 		near(t, "the load by "+source, r.law.out.Load.Force, r3.Vec{Y: DefaultDamping * speed}, 0.005)
 	}
 }
@@ -299,9 +260,19 @@ func TestFingerLiftsAndComesBack(t *testing.T) {
 	smooth(10)
 	r.carry(0b10, r3.Vec{X: 0.02}, unturned)
 	r.disable(0, ramp)
-	smooth(liftSteps - 2)
-	near(t, "its force on the way down", r.law.out.Result.Fingers[1].Force, r3.Vec{}, 0)
-	smooth(rampSteps + 2)
+	smooth(int(time.Second / period))
+	for pull := r.law.liftForce(1); r.law.share(1) < 1; {
+		loaded := r.law.out.Result.Fingers[1] != grasp.Finger{}
+		smooth(1)
+		most := 1.001 * landingSpeed * period.Seconds() * liftShare * DefaultStiffness
+		if loaded || r.law.share(1) > 0 {
+			most = 1.1 * landingDepth * liftShare * DefaultStiffness / rampSteps
+		}
+		near(t, "the pull as it lands", r.law.liftForce(1), pull, most)
+		if pull = r.law.liftForce(1); r.in.Now > 5*time.Second {
+			t.Fatal("it has not taken up its load")
+		}
+	}
 	for i, f := range r.law.out.Result.Fingers {
 		near(t, "a force in the end", f.Force, first[i].Force, 1e-5)
 	}
@@ -309,7 +280,7 @@ func TestFingerLiftsAndComesBack(t *testing.T) {
 	r.disable(0b10, ramp)
 	smooth(rampSteps / 2)
 	r.disable(0, ramp)
-	smooth(2 * rampSteps)
+	smooth(int(3*time.Second/period) + 2*rampSteps)
 	near(t, "its force after a change of mind", r.law.out.Result.Fingers[1].Force, first[1].Force, 1e-5)
 }
 
@@ -382,7 +353,10 @@ func (r *rig) disturb(rng *rand.Rand, grasps []*grasp.Grasp) {
 }
 
 func newDisturbed(t *testing.T) (r *rig, grasps []*grasp.Grasp) {
-	r = newQuad(t, func(s *Spec) { s.LiftDistance, s.TorqueLimit, s.ServoStiffness = 0.002, 0.2, 3 })
+	r = newQuad(t, func(s *Spec) {
+		roundTips(s)
+		s.LiftDistance, s.TorqueLimit, s.ServoStiffness = 0.002, 0.2, 3
+	})
 	for disabled := range allTips + 1 {
 		r.disable(allTips-disabled, 0)
 		grasps = append(grasps, r.in.Grasp)
@@ -448,7 +422,7 @@ func TestRestoreOnAnotherClockMakesNoJump(t *testing.T) {
 
 // BenchmarkStep has 16 joints with encoder noise, and four contacts.
 func BenchmarkStep(b *testing.B) {
-	r, rng := newQuad(b, nil), rand.New(rand.NewPCG(5, 5))
+	r, rng := newQuad(b, roundTips), rand.New(rand.NewPCG(5, 5))
 	states := slices.Repeat([][MaxJoints]float64{r.joints.Position}, 256)
 	for i := range 256 * 16 {
 		states[i/16][i%16] += 1e-3 * rng.NormFloat64()

@@ -16,47 +16,6 @@ const (
 	maxIntegralStep = 100 * time.Millisecond
 )
 
-// anchor records where a set of tips are on the object, so that any of them fit its present pose.
-func (l *Law) anchor(tips set) {
-	s := &l.state
-	object := s.Object.pose()
-	for i, center := range l.centers {
-		if !tips.has(i) {
-			continue
-		}
-		t := &s.Tips[i]
-		t.Anchor = object.unapply(center)
-		if t.Centered && !t.Anchored {
-			t.Normal = direction(r3.Sub(s.Center, t.Anchor))
-		}
-		t.Anchored = true
-	}
-	s.Prior = s.Object.Orientation
-}
-
-// track fits the object's pose to the tips, or finds that it is lost.
-func (l *Law) track() {
-	s := &l.state
-	if s.After == 0 {
-		return
-	}
-	fitted := fit(s.Tips[:], l.centers, s.After, s.Prior)
-	object := fitted.pose()
-	for i, center := range l.centers {
-		if !s.After.has(i) || r3.Norm2(r3.Sub(center, object.Apply(s.Tips[i].Anchor))) < l.spec.LostDistance*l.spec.LostDistance {
-			continue
-		}
-		if s.Phase == Releasing { // the object has left, as it was meant to
-			s.Release = ramp{}
-		} else {
-			s.Phase = Lost
-		}
-		s.Posture = s.Motion.Position
-		return
-	}
-	s.Object = fitted
-}
-
 func (l *Law) goal() placement {
 	return l.state.Start.towards(l.state.End, smoothstep(l.state.Move.share()))
 }

@@ -1,7 +1,6 @@
 package hand
 
 import (
-	"math"
 	"time"
 
 	"gonum.org/v1/gonum/num/quat"
@@ -52,12 +51,14 @@ type State struct {
 }
 
 type tipState struct {
-	Anchor   r3.Vec  `json:"anchor,omitzero"`   // m, in the object frame: where its centre belongs
-	Normal   r3.Vec  `json:"normal,omitzero"`   // of unit length, in the object frame
-	Integral r3.Vec  `json:"integral,omitzero"` // m s, of its place's distance from the goal
-	Lift     float64 `json:"lift,omitzero"`     // 0 on the object, 1 when lifted clear
-	Anchored bool    `json:"anchored,omitzero"` // it has been enabled in this hold
-	Centered bool    `json:"centered,omitzero"` // its normal aims at State.Center
+	Anchor   r3.Vec      `json:"anchor,omitzero"`   // m, in the object frame: its centre, when it was anchored
+	Turn     quat.Number `json:"turn,omitzero"`     // its orientation in the object frame, when it was anchored
+	Normal   r3.Vec      `json:"normal,omitzero"`   // of unit length, in the object frame
+	Integral r3.Vec      `json:"integral,omitzero"` // m s, of its place's distance from the goal
+	Place    r3.Vec      `json:"place,omitzero"`    // m, in the object frame: its centre, when it gave up its load
+	Height   float64     `json:"height,omitzero"`   // m: how far over Place it is to be, while it has no load
+	Anchored bool        `json:"anchored,omitzero"` // it has been enabled in this hold
+	Centered bool        `json:"centered,omitzero"` // its normal aims at State.Center
 }
 
 // placement is a pose in the form that interpolates.
@@ -108,68 +109,3 @@ func (r ramp) share() float64 {
 
 // smoothstep maps 0 to 1 onto itself, with no slope at either end.
 func smoothstep(x float64) float64 { return x * x * (3 - 2*x) }
-
-// velocityCutoff, in rad/s, keeps encoder noise out of the damper, and delays it by 5 ms.
-const velocityCutoff = 2 * math.Pi * 30
-
-// motion is the law's clock, and its estimate of the joints' velocities.
-type motion struct {
-	Position [MaxJoints]float64 `json:"position"` // rad
-	Velocity [MaxJoints]float64 `json:"velocity"` // rad/s, filtered
-
-	// Of the last joint state.
-	Count    uint64        `json:"count"`
-	Arrival  time.Duration `json:"arrival_ns"`
-	Stamp    time.Duration `json:"stamp_ns"`
-	HasStamp bool          `json:"has_stamp"`
-
-	Now time.Duration `json:"now_ns"` // of the last step
-}
-
-func (m *motion) remember(s *JointState, joints int) {
-	copy(m.Position[:joints], s.Position[:])
-	m.Count, m.Arrival, m.Stamp, m.HasStamp = s.Count, s.Arrival, s.Stamp, s.HasStamp
-}
-
-// advance returns the time since the last step: by the joint states while they come, so that a
-// simulator may run at any speed, and by the caller's clock once they are stale.
-func (m *motion) advance(in *Input, joints int) time.Duration {
-	s, waited := in.Joints, max(in.Now-m.Now, 0)
-	m.Now = in.Now
-	if in.Stale {
-		clear(m.Velocity[:joints])
-		m.remember(s, joints)
-		return waited
-	}
-	if s.Count == m.Count {
-		return 0
-	}
-	dt := s.Arrival - m.Arrival
-	if elapsed := s.Stamp - m.Stamp; s.HasStamp && m.HasStamp && elapsed > 0 {
-		dt = elapsed
-	}
-	if dt < 0 { // the clock is another process's
-		m.remember(s, joints)
-		return 0
-	}
-	// The filter's exact step, for a velocity that was constant since the last state.
-	gain, gainPerSecond := -math.Expm1(-velocityCutoff*dt.Seconds()), velocityCutoff
-	if dt > 0 {
-		gainPerSecond = gain / dt.Seconds()
-	}
-	for j := range joints {
-		v := (1 - gain) * m.Velocity[j]
-		if set(s.HasVelocity).has(j) {
-			v += gain * s.Velocity[j]
-		} else {
-			v += gainPerSecond * (s.Position[j] - m.Position[j])
-		}
-		// A decay to zero would otherwise end among the subnormal numbers, which are slow.
-		if math.Abs(v) < 1e-30 {
-			v = 0
-		}
-		m.Velocity[j] = v
-	}
-	m.remember(s, joints)
-	return dt
-}

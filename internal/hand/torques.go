@@ -26,7 +26,7 @@ func (l *Law) setBias(gravity r3.Vec, grip float64) (overloaded bool) {
 	for j := range l.joints {
 		joint := &l.joints[j]
 		overloaded = overloaded || l.bias[j] < joint.MinTorque || l.bias[j] > joint.MaxTorque
-		l.posture[j] = postureStiffness*(s.Posture[j]-s.Motion.Position[j]) - postureDamping*s.Motion.Velocity[j]
+		l.posture[j] = postureStiffness*joint.travel(s.Motion.Position[j], s.Posture[j]) - postureDamping*s.Motion.Velocity[j]
 		if joint.Type == urdf.Prismatic {
 			l.posture[j] /= postureLever * postureLever
 		}
@@ -91,6 +91,14 @@ func (l *Law) command() {
 }
 
 func (j *Joint) clamp(torque float64) float64 { return min(max(torque, j.MinTorque), j.MaxTorque) }
+
+// travel returns the motion between two positions. Drivers often wrap a continuous joint's at ±π.
+func (j *Joint) travel(from, to float64) float64 {
+	if j.Type == urdf.Continuous {
+		return math.Remainder(to-from, 2*math.Pi)
+	}
+	return to - from
+}
 
 // nullSpace projects joint torques onto the null space of a Jacobian, a row at a time, by
 // modified Gram-Schmidt. Rows that share no joint cost each other nothing.
