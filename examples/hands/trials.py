@@ -125,7 +125,7 @@ def realtime(trial: Trial) -> Outcome:
 
 
 def lift(trial: Trial) -> Outcome:
-    """Lifts the second finger at 0.6 s, and puts it back at 1.8 s. The sensors have no noise, which would hide a step."""
+    """Lifts the second finger at 0.6 s, and puts it back at 1.8 s. Sensor noise is off: it would hide a step."""
     scene = trial.scene()
     with Replay.open(trial.hand, trial.config) as grip:
 

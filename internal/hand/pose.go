@@ -99,14 +99,10 @@ func unit(q quat.Number) quat.Number {
 	return quat.Scale(1/norm, q)
 }
 
-// rotationVector returns a unit quaternion's axis, times its angle of at most π.
+// rotationVector returns a unit quaternion's axis times its angle, by h ≈ 3 sin h / (2 + cos h)
+// for half the angle. That is 0.04% short at 1 rad, and 5% at a half turn.
 func rotationVector(q quat.Number) r3.Vec {
-	v := r3.Vec{X: q.Imag, Y: q.Jmag, Z: q.Kmag}
-	sin := math.Sqrt(r3.Norm2(v))
-	if sin == 0 {
-		return v
-	}
-	return r3.Scale(2*math.Atan(sin/q.Real)/sin, v)
+	return r3.Scale(math.Copysign(6, q.Real)/(2+math.Abs(q.Real)), r3.Vec{X: q.Imag, Y: q.Jmag, Z: q.Kmag})
 }
 
 // addScaled returns a + s b.

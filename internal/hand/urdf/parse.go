@@ -125,10 +125,9 @@ func (p *parser) joint(e *element, links, joints map[string]int) Joint {
 
 func (p *parser) origin(e *element) (o Origin) {
 	p.vector(e, "xyz", &o.XYZ)
-	var rpy r3.Vec // about the fixed x, y and z axes in that order
-	p.vector(e, "rpy", &rpy)
+	p.vector(e, "rpy", &o.RPY)
 	about := func(angle float64, axis r3.Vec) quat.Number { return quat.Number(r3.NewRotation(angle, axis)) }
-	q := quat.Mul(about(rpy.Z, r3.Vec{Z: 1}), quat.Mul(about(rpy.Y, r3.Vec{Y: 1}), about(rpy.X, r3.Vec{X: 1})))
+	q := quat.Mul(about(o.RPY.Z, r3.Vec{Z: 1}), quat.Mul(about(o.RPY.Y, r3.Vec{Y: 1}), about(o.RPY.X, r3.Vec{X: 1})))
 
 	const quaternion = "quat_xyzw" // from version 1.1 of the format
 	if p.text(e, quaternion) != "" && p.text(e, "rpy") != "" {

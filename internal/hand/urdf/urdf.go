@@ -59,6 +59,7 @@ type Joint struct {
 type Origin struct {
 	XYZ      r3.Vec      // m
 	Rotation r3.Rotation // of unit length
+	RPY      r3.Vec      // rad, about the fixed x, y and z axes in that order; zero if the file has a quaternion
 }
 
 // JointType says how a joint moves.

@@ -30,7 +30,7 @@ func TestParseTakesWhatRealFilesHave(t *testing.T) {
 		t.Fatal(err)
 	}
 	want := Joint{
-		Name: "0", Line: 4, Type: Revolute, Parent: 1, Child: 0, Origin: Origin{r3.Vec{Y: 0.01, Z: 0.5}, r.Joints[1].Origin.Rotation},
+		Name: "0", Line: 4, Type: Revolute, Parent: 1, Child: 0, Origin: Origin{r3.Vec{Y: 0.01, Z: 0.5}, r.Joints[1].Origin.Rotation, r3.Vec{Z: 1}},
 		Axis: r3.Vec{Z: 1}, Lower: -1, Upper: 2, Effort: 0.5, Driver: 1, Multiplier: 1,
 	}
 	if len(r.Joints) != 3 || r.Joints[1] != want || r.Root != 1 {
