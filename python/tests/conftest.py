@@ -14,6 +14,11 @@ ROOT = Path(__file__).parents[2]
 PATIENCE = 60  # s; only a failure waits this long
 
 
+def connect(url, **options):
+    """Returns a client that a loaded machine does not time out."""
+    return graspd.Client(url, **{"timeout": PATIENCE, "max_delay": PATIENCE, **options})
+
+
 def eventually(condition):
     """Returns the first true result of condition, which may raise NoCommand until then."""
     deadline = time.monotonic() + PATIENCE
@@ -95,6 +100,21 @@ def start_daemon(program, tmp_path):
 @pytest.fixture
 def daemon(start_daemon):
     return start_daemon()
+
+
+FINGERS = "index", "middle", "ring", "thumb"
+JOINTS = [f"{finger}_{joint}" for finger in FINGERS for joint in ("spread", "knuckle", "bend", "curl")]
+POSE = [0, -0.5, 0.8, 0.8] * 4
+NORMALS = {"index": [1, 0, 0], "middle": [1, 0, 0], "ring": [1, 0, 0], "thumb": [-1, 0, 0]}
+
+
+@pytest.fixture
+def start_hand(start_daemon, tmp_path):
+    """Starts daemons for the example hand, with position servos of 3 N m/rad."""
+    contacts = [{"name": f, "link": f"{f}_tip", "radius": 0.012, "friction": 0.8, "normal_reserve": 1} for f in FINGERS]
+    hand = {"urdf": str(ROOT / "examples/hands/quad.urdf"), "servo_stiffness": 3}
+    (tmp_path / "hand.json").write_text(json.dumps({"hand": hand, "grasp": {"contacts": contacts}}))
+    return lambda *flags: start_daemon("--config", tmp_path / "hand.json", *flags)
 
 
 class Wire:

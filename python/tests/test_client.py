@@ -8,7 +8,7 @@ import time
 
 import numpy as np
 import pytest
-from conftest import PATIENCE, eventually, raised
+from conftest import PATIENCE, connect, eventually, raised
 
 import graspd
 
@@ -26,7 +26,7 @@ def keep_sending(client, force=WEIGHT):
 
 @pytest.fixture
 def client(daemon):
-    with graspd.Client(daemon.url, timeout=PATIENCE) as client:
+    with connect(daemon.url) as client:
         yield client
 
 
@@ -45,16 +45,55 @@ def test_a_wrench_gets_its_forces(client, force):
 
 def test_asyncio(daemon):
     async def main():
-        async with graspd.AsyncClient(daemon.url, timeout=PATIENCE) as client:
+        async with graspd.AsyncClient(daemon.url, timeout=PATIENCE, max_delay=PATIENCE) as client:
             await client.set_contacts([{"name": "f1", "min_normal": 2}])
             return await client.forces.answer(client.send_wrench(WEIGHT), PATIENCE)
 
     assert asyncio.run(main()).fingers["f1"].normal_force == pytest.approx(2)
 
 
+def test_a_request_goes_after_the_readings_before_it(daemon):
+    async def main():
+        async with graspd.AsyncClient(daemon.url, timeout=PATIENCE, max_delay=PATIENCE) as client:
+            client.send_wrench(WEIGHT)
+            return await client.tare()
+
+    assert asyncio.run(main()) == pytest.approx([*WEIGHT, 0, 0, 0])
+
+
+def test_the_last_reading_goes_out_before_the_close(daemon, client):
+    with connect(daemon.url) as other:
+        seq = other.send_wrench(WEIGHT)
+    assert eventually(client.forces.latest).wrench_seq == seq
+
+
+def test_each_reading_is_answered_with_trigger_input(start_daemon):
+    with connect(start_daemon("--trigger", "input").url) as client:
+        for weight in range(1, 6):
+            seq = client.send_wrench([0, 0, -weight])
+            forces = client.forces.answer(seq, PATIENCE)
+            assert (forces.wrench_seq, forces.fingers["f1"].force[2]) == (seq, pytest.approx(weight / 2))
+
+
+def test_a_command_cannot_be_changed_in_place(client):
+    force = solve(client, WEIGHT).fingers["f1"].force
+    with pytest.raises(ValueError, match="read-only"):
+        force *= 2
+
+
+def test_the_daemons_warnings_are_logged(client, caplog):
+    client.set_contacts([{"name": "f1", "normal": [0, 1, 0]}], tolerance=0.1, torque_weight=2)
+    assert "normal points away" in caplog.text
+
+
+def test_contacts_move_with_a_wrench(client):
+    forces = solve(client, WEIGHT, contacts=[{"name": "f1", "min_normal": np.float32(2)}])
+    assert forces.fingers["f1"].normal_force == pytest.approx(2)
+
+
 def test_an_answer_is_never_to_an_earlier_reading_or_client(daemon):
     for weight in range(1, 4):
-        with graspd.Client(daemon.url) as client:
+        with connect(daemon.url) as client:
             for share in (1, 2, 3):
                 forces = solve(client, [0, 0, -weight / share])
                 assert sum(f.force[2] for f in forces.fingers.values()) == pytest.approx(weight / share)
@@ -75,7 +114,7 @@ def test_a_bad_reading_is_not_sent(client, force):
 
 
 def test_a_refused_reading_is_explained(start_daemon):
-    with graspd.Client(start_daemon(sensor_frame="wrist").url) as client:
+    with connect(start_daemon(sensor_frame="wrist").url) as client:
         seq = client.send_wrench(WEIGHT, frame="elbow")
         eventually(lambda: "elbow" in str(raised(lambda: client.forces.answer(seq, 0), graspd.Expired)))
 
@@ -99,13 +138,13 @@ def test_a_status_must_be_accepted_by_name(daemon, client):
     with pytest.raises(graspd.BadStatus, match="saturated") as caught:
         solve(client, [0, 0, -1000])
     assert caught.value.command.residual_norm > 1
-    with graspd.Client(daemon.url, accept={"ok", "saturated"}) as other:
+    with connect(daemon.url, accept={"ok", "saturated"}) as other:
         assert eventually(other.forces.latest).status == "saturated"
 
 
 def test_a_quiet_sensor_and_a_dead_daemon_both_raise(start_daemon):
     daemon = start_daemon("--stale-after", "500ms")
-    with graspd.Client(daemon.url) as client:
+    with connect(daemon.url) as client:
         eventually(keep_sending(client))
         assert raised(client.forces.latest, graspd.BadStatus).command.status == "stale"
         daemon.kill()
@@ -123,6 +162,16 @@ def test_a_restart_stops_the_commands_until_resume(daemon, client):
         solve(client, WEIGHT)
     client.resume(restart.run)
     assert solve(client, WEIGHT).run == restart.run
+
+
+def test_a_restart_tells_what_was_restored(start_daemon, tmp_path):
+    state = tmp_path / "state.json"
+    daemon = start_daemon("--state", state)
+    with connect(daemon.url) as client:
+        client.tare([0, 0, 0.125, 0, 0, 0])
+        eventually(lambda: state.exists() and "0.125" in state.read_text())
+        daemon.restart()
+        assert eventually(lambda: raised(client.forces.latest, graspd.Restarted).restored) == {"bias"}
 
 
 @pytest.mark.parametrize("stalls", [False, True])
@@ -152,7 +201,7 @@ def test_readings_behind_a_blocked_event_loop_are_dropped(daemon):
 
 def test_follow_falls_back_at_the_start_at_expiry_and_at_the_close(start_daemon):
     daemon, calls = start_daemon("--stale-after", "500ms"), []
-    with graspd.Client(daemon.url, accept=graspd.STATUSES) as client:
+    with connect(daemon.url, accept=graspd.STATUSES) as client:
         follower = threading.Thread(target=client.forces.follow, args=(calls.append, calls.append))
         follower.start()
         assert isinstance(eventually(lambda: calls)[0], graspd.Expired)
@@ -174,12 +223,23 @@ def test_follow_falls_back_if_apply_raises(client):
     assert len(reasons) == 1
 
 
+def test_ctrl_c_ends_a_follow(client):
+    solve(client, WEIGHT)
+    reasons, once = [], iter([signal.SIGINT])
+    with pytest.raises(KeyboardInterrupt):
+        client.forces.follow(
+            lambda _: time.sleep(0.2) or signal.pthread_kill(threading.main_thread().ident, next(once, 0)),
+            reasons.append,
+        )
+    eventually(lambda: reasons)
+
+
 def test_mistakes_are_named(daemon):
     with pytest.raises(ValueError, match="prefix"):
-        graspd.Client(daemon.url, prefix="left.*")
+        connect(daemon.url, prefix="left.*")
     with pytest.raises(ValueError, match="accept"):
-        graspd.Client(daemon.url, accept={"okay"})
-    with graspd.Client(daemon.url, prefix="other") as client, pytest.raises(graspd.Unreachable, match=r"other\.tare"):
+        connect(daemon.url, accept={"okay"})
+    with connect(daemon.url, prefix="other") as client, pytest.raises(graspd.Unreachable, match=r"other\.tare"):
         client.tare()
     with pytest.raises(graspd.Unreachable, match="closed"):
         client.tare()
@@ -190,7 +250,18 @@ def test_the_next_server_is_tried_and_no_password_is_shown(daemon):
         closed.bind(("127.0.0.1", 0))
         url = f"nats://me:hunter2@127.0.0.1:{closed.getsockname()[1]}"
         with pytest.raises(graspd.Unreachable, match=r"cannot connect to 127\.0\.0\.1") as caught:
-            graspd.Client(url)
+            connect(url)
         assert "hunter2" not in str(caught.value)
-        with graspd.Client(f"{url}, {daemon.url}") as client:
+        with connect(f"{url}, {daemon.url}") as client:
             assert solve(client, WEIGHT).status == "ok"
+
+
+def test_a_silent_server_with_a_full_socket_is_left_for_the_next(start_daemon):
+    first, second = start_daemon(), start_daemon()
+    with connect(f"{first.url},{second.url}") as client:
+        solve(client, WEIGHT)
+        first.process.send_signal(signal.SIGSTOP)
+        for _ in range(300):
+            client.send_wrench(WEIGHT, frame="x" * 60_000)
+        client.resume(raised(client.forces.latest, graspd.Restarted).run)
+        assert solve(client, WEIGHT).status == "ok"

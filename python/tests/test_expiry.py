@@ -1,6 +1,7 @@
 """The subscriber's rule, on commands that a test writes and a real server carries."""
 
 import itertools
+import math
 import time
 
 import pytest
@@ -32,8 +33,18 @@ def torques(daemon, wire):
 
 @pytest.mark.parametrize(
     "message",
-    [command(9, age=31), command(9, valid_for=0), command(9) | {"effort": "x"}, b"{", b"[]", b"null", b"[" * 5000],
-    ids=["late", "no validity", "bad field", "cut off", "array", "null", "deep"],
+    [
+        command(9, age=31),
+        command(9, valid_for=0),
+        command(9) | {"effort": "x"},
+        command(9) | {"effort": [1, math.nan]},
+        command(9) | {"valid_for_us": math.inf},
+        b"{",
+        b"[]",
+        b"null",
+        b"[" * 5000,
+    ],
+    ids=["late", "no validity", "bad field", "NaN", "for ever", "cut off", "array", "null", "deep"],
 )
 def test_what_is_no_valid_command_is_dropped(wire, torques, message):
     wire.publish("mock.torques", message)

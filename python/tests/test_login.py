@@ -3,15 +3,15 @@ import os
 import nkeys
 import pytest
 import trustme
-from conftest import PATIENCE
+from conftest import PATIENCE, connect
 
 import graspd
 
 
 def check(url, right, wrong):
     with pytest.raises(graspd.Unreachable):
-        graspd.Client(url, login=wrong)
-    with graspd.Client(url, login=right) as client:
+        connect(url, login=wrong)
+    with connect(url, login=right) as client:
         assert client.forces.answer(client.send_wrench([0, 0, -1]), PATIENCE).status == "ok"
 
 
@@ -19,7 +19,7 @@ def test_password(start_daemon):
     url = start_daemon(nats_user="hand", nats_password="sesame").url
     check(url, graspd.Login(user="hand", password="sesame"), graspd.Login(user="hand", password="barley"))
     with pytest.raises(graspd.Unreachable, match=r"(?i)authorization"):
-        graspd.Client(url)
+        connect(url)
 
 
 def test_token_from_the_environment(start_daemon, monkeypatch):
@@ -46,6 +46,17 @@ def test_mutual_tls(start_daemon, tmp_path):
     url = start_daemon(nats_tls_ca=ca, nats_tls_cert=cert, nats_tls_key=key).url
     check(url, graspd.Login(ca=ca, cert=cert, key=key), graspd.Login(ca=ca))
     with pytest.raises(graspd.Unreachable, match="CERTIFICATE_VERIFY_FAILED"):
-        graspd.Client(url, login=graspd.Login(cert=cert, key=key))
+        connect(url, login=graspd.Login(cert=cert, key=key))
     with pytest.raises(graspd.Unreachable):
-        graspd.Client(start_daemon().url, login=graspd.Login(ca=ca))  # Asking for TLS rules out a plain link.
+        connect(start_daemon().url, login=graspd.Login(ca=ca))  # Asking for TLS rules out a plain link.
+
+
+def test_a_tls_url_rules_out_a_plain_link(daemon):
+    with pytest.raises(graspd.Unreachable, match="secure"):
+        connect(daemon.url.replace("nats://", "tls://"))
+
+
+@pytest.mark.parametrize("field", ["ca", "cert", "nkey", "credentials"])
+def test_a_missing_file_is_named(start_daemon, tmp_path, field):
+    with pytest.raises(graspd.Unreachable, match="absent"):
+        connect(start_daemon(nats_token="sesame").url, login=graspd.Login(**{field: tmp_path / "absent"}))

@@ -1,14 +1,22 @@
 """graspd-ros between real rclpy and a real daemon."""
 
+import contextlib
+import math
 import signal
 import time
 
+import numpy as np
 import pytest
-from conftest import PATIENCE, ROOT
-from geometry_msgs.msg import WrenchStamped
+from conftest import JOINTS, NORMALS, PATIENCE, POSE, ROOT, connect
+from geometry_msgs.msg import PoseStamped, Vector3Stamped, WrenchStamped
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
 from ros_graph import wrench
+from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
+
+import graspd
 
 WEIGHT = [0, 0, -0.98]
 
@@ -61,7 +69,16 @@ def test_torsion_is_the_wrenchs_torque(start_daemon, ros):
 
 
 @pytest.mark.parametrize(
-    ("fault", "status"), [("sensor", "stale"), ("daemon", "expired"), (signal.SIGINT, None), (signal.SIGTERM, None)]
+    ("fault", "status"),
+    [
+        ("sensor", "stale"),
+        (signal.SIGKILL, "expired"),
+        (signal.SIGSTOP, "expired"),
+        (signal.SIGINT, None),
+        (signal.SIGTERM, None),
+        (signal.SIGHUP, None),
+    ],
+    ids=["quiet sensor", "dead daemon", "silent daemon", "SIGINT", "SIGTERM", "SIGHUP"],
 )
 def test_the_controller_gets_efforts_and_then_the_fallback(levers, ros, fault, status):
     commands = ros.listen(Float64MultiArray, "/graspd/commands")
@@ -73,10 +90,8 @@ def test_the_controller_gets_efforts_and_then_the_fallback(levers, ros, fault, s
     ros.until(lambda: fingers and commands and list(commands[-1].data) == pytest.approx([0.098, 0.049]))
     if fault == "sensor":
         sensor.cancel()
-    elif fault == "daemon":
-        levers.kill()
     else:
-        ros.process.send_signal(fault)
+        (levers if status else ros).process.send_signal(fault)
     ros.until(lambda: list(commands[-1].data) == [7, 8])
     if status:
         ros.until_status(status)
@@ -84,11 +99,74 @@ def test_the_controller_gets_efforts_and_then_the_fallback(levers, ros, fault, s
         assert ros.process.wait(PATIENCE) == 0
 
 
+@pytest.mark.parametrize(
+    ("interface", "qos"), [("effort", 10), ("position", qos_profile_sensor_data)], ids=["effort", "position"]
+)
+def test_a_hand_holds_and_releases(start_hand, ros, interface, qos):
+    commands, poses = ros.listen(Float64MultiArray, "/graspd/commands"), ros.listen(PoseStamped, "/graspd/object")
+    fingers = [ros.listen(WrenchStamped, f"/graspd/{name}/wrench") for name in NORMALS]
+    daemon = start_hand("--stale-after", "2s")
+    ros.start(daemon.url, joints=JOINTS[::-1], interface=interface, fallback=7, after_release=0.5, hold={"mass": 0.1})
+    # The arm's joints come along, and one of them measures nothing.
+    ros.stream("/joint_states", JointState(name=["wheel", *JOINTS], position=[math.nan, *map(float, POSE)]), qos)
+    assert "hold.normals" in ros.call("hold").message
+    normals = [Parameter(f"hold.normals.{name}", value=normal).to_parameter_msg() for name, normal in NORMALS.items()]
+    ros.call("set_parameters", SetParameters, parameters=normals)
+    assert not commands
+    ros.until(lambda: ros.call("hold").success)
+
+    def carries(force):
+        ros.until(
+            lambda: (
+                all(fingers) and np.sum([xyz(f[-1].wrench.force) for f in fingers], 0) == pytest.approx(force, abs=1e-4)
+            )
+        )
+
+    carries([0, 0, 0.980665])
+    gravity = Vector3Stamped()
+    gravity.vector.y = -5.0
+    ros.stream("/graspd/palm_gravity", gravity)
+    carries([0, 0.5, 0])
+    with connect(daemon.url) as client:
+        ros.until(lambda: commands and poses)
+
+        def agrees():
+            with contextlib.suppress(graspd.NoCommand):
+                return list(commands[-1].data) == pytest.approx(
+                    getattr(client.torques.latest().select(JOINTS[::-1]), interface), abs=1e-6
+                )
+
+        ros.until(agrees)
+    assert poses[-1].header.frame_id == "palm"
+    assert ros.call("release").success
+    ros.until(lambda: list(commands[-1].data) == [0.5] * 16)
+    ros.until_status("waiting")
+
+
+def test_the_fallback_may_be_the_last_command(levers, ros):
+    commands = ros.listen(Float64MultiArray, "/graspd/commands")
+    ros.start(levers.url, joints=["a", "b"], fallback="last")
+    ros.stream("/wrench", wrench(WEIGHT))
+    ros.until(lambda: commands)
+    levers.kill()
+    ros.until_status("expired")
+    ros.process.terminate()
+    ros.until(lambda: ros.process.poll() is not None)
+    assert list(commands[-1].data) == pytest.approx([0.049, 0.098])
+
+
+def test_silence_and_refusals_are_explained(start_daemon, ros):
+    ros.start(start_daemon(sensor_frame="wrist").url)
+    ros.until(lambda: "no reading is arriving on /wrench or /joint_states" in ros.log())
+    ros.stream("/wrench", wrench(WEIGHT, frame="elbow"))
+    ros.until(lambda: ros.statuses and "elbow" in ros.statuses[-1].status[0].values[0].value)
+
+
 def test_tare_and_bad_readings(daemon, ros):
     forces = ros.listen(WrenchStamped, "/graspd/f1/wrench")
     ros.start(daemon.url)
     ros.stream("/wrench", wrench([0, 0, float("nan")]))
-    ros.until(lambda: "dropped a wrench" in ros.log())
+    ros.until(lambda: "dropped a message: force: want 3 finite" in ros.log())
     refusal = ros.call("tare")
     assert not refusal.success
     assert "grasp.tare" in refusal.message
@@ -111,6 +189,7 @@ def test_the_daemon_may_start_later_and_restart(daemon, ros, auto_resume):
     ros.statuses.clear()
     if not auto_resume:
         ros.until(lambda: [m.status[0].message for m in ros.statuses[-3:]] == ["restarted"] * 3)
+        assert "call resume first" in ros.call("hold").message
         assert ros.call("resume").success
     ros.until(lambda: [m.status[0].message for m in ros.statuses[-3:]] == ["ok"] * 3)
 
@@ -120,6 +199,8 @@ def test_the_daemon_may_start_later_and_restart(daemon, ros, auto_resume):
     [
         ({"joints": ["a"]}, "fallback: want last, or a number for each joint"),
         ({"joints": ["a"], "fallback": [1, 2]}, "fallback: want 1 finite numbers"),
+        ({"joints": ["a"], "fallback": 0, "after_release": "lats"}, "after_release: want last, or a number"),
+        ({"joints": ["a", "b"], "fallback": [0, 0.5]}, "Sequence should be of same type"),
         ({"joints": "a"}, "joints: want a list of strings"),
         ({"joints": ["c"], "fallback": "last"}, "graspd commands no joint 'c'; it has a, b"),
         ({"fallbak": "last"}, "unknown parameter fallbak"),
@@ -132,5 +213,5 @@ def test_a_mistake_ends_the_node(levers, ros, parameters, error):
     ros.stream("/wrench", wrench(WEIGHT))
     ros.until(lambda: ros.process.poll() is not None)
     assert ros.process.returncode == 1
-    assert f"graspd-ros: {error}" in ros.log()
+    assert error in ros.log().partition("graspd-ros: ")[2]
     assert "Traceback" not in ros.log()

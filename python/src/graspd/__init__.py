@@ -3,8 +3,8 @@
 from ._async_client import AsyncClient
 from ._client import Client, Stream
 from ._connection import DEFAULT_URL, Login
-from ._errors import BadStatus, Error, Expired, NoCommand, Refused, Restarted, Unreachable
-from ._messages import STATUSES, Command, Contact, Finger, Forces, Joints, Object, Pose, Torques
+from ._errors import BadStatus, Error, Expired, NoCommand, Refused, Released, Restarted, Unreachable
+from ._messages import STATUSES, Command, Contact, Finger, Forces, JointLimits, Joints, Object, Pose, Torques
 from ._stream import AsyncStream
 
 __all__ = [
@@ -20,12 +20,14 @@ __all__ = [
     "Expired",
     "Finger",
     "Forces",
+    "JointLimits",
     "Joints",
     "Login",
     "NoCommand",
     "Object",
     "Pose",
     "Refused",
+    "Released",
     "Restarted",
     "Stream",
     "Torques",

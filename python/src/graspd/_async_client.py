@@ -1,4 +1,3 @@
-import json
 import re
 import threading
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -7,9 +6,21 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._connection import DEFAULT_URL, Connection, Login
+from ._connection import DEFAULT_URL, Connection, Login, log
 from ._errors import Refused
-from ._messages import Array, Contact, Json, Object, decode_forces, decode_torques, duration, encode, numbers
+from ._messages import (
+    Array,
+    Contact,
+    JointLimits,
+    Json,
+    Object,
+    decode_forces,
+    decode_torques,
+    duration,
+    encode,
+    numbers,
+    parse,
+)
 from ._stream import AsyncStream, Session
 
 BALANCED = frozenset({"ok", "unconverged"})
@@ -26,7 +37,8 @@ class AsyncClient:
     """A client for asyncio, which `async with` connects.
 
     `url` may list several servers, with commas. A command whose status is not in `accept` raises BadStatus.
-    A request that has no reply in `timeout` seconds raises Unreachable.
+    A request that has no reply in `timeout` seconds raises Unreachable. The daemon takes a reading for new when
+    it arrives, so one that could not leave within `max_delay` seconds is dropped.
     """
 
     def __init__(
@@ -37,10 +49,11 @@ class AsyncClient:
         accept: Collection[str] = BALANCED,
         login: Login | None = None,
         timeout: float = 2.0,
+        max_delay: float = 0.1,
     ) -> None:
         if not re.fullmatch(r"[^\s.*>]+(\.[^\s.*>]+)*", prefix):
             raise ValueError(f"prefix: want words joined by dots, with no space, * or >, got {prefix!r}")
-        self._connection = Connection(url, login or Login())
+        self._connection = Connection(url, login or Login(), max_delay)
         self._session = Session(self._connection, prefix, accept)
         self._timeout = timeout
         self._sending = threading.Lock()
@@ -111,8 +124,9 @@ class AsyncClient:
 
     def resume(self, run: str) -> None:
         """Accepts commands again after Restarted, whose `run` it takes, once the daemon has been set up anew."""
-        self.forces._forget()
-        self.torques._forget()
+        if run != self._session.resumed_run:
+            self.forces._forget()
+            self.torques._forget()
         self._session.resumed_run = run
 
     async def hold(
@@ -132,7 +146,9 @@ class AsyncClient:
         """Moves the object from where it was at the hold, in `ramp` seconds. `orientation` is x, y, z, w."""
         xyzw = numbers("orientation", orientation, 4)
         quaternion = xyzw and dict(zip("xyzw", xyzw, strict=True))
-        await self._request("move", encode(position=position, orientation=quaternion, ramp=duration(ramp)))
+        await self._request(
+            "move", encode(position=numbers("position", position, 3), orientation=quaternion, ramp=duration(ramp))
+        )
 
     async def release(self) -> None:
         """Lets the forces fall to zero, after which the commands stop."""
@@ -149,17 +165,30 @@ class AsyncClient:
         *,
         ramp: float | None = None,
         friction_margin: float | None = None,
+        torque_weight: float | None = None,
+        tolerance: float | None = None,
+        joints: Sequence[JointLimits] | None = None,
         object: Object | None = None,
     ) -> None:
         """Changes the given keys, all or none. Fingers take up or hand over their load in `ramp` seconds."""
-        data = encode(contacts=contacts, ramp=duration(ramp), friction_margin=friction_margin, object=object)
+        data = encode(
+            contacts=contacts,
+            ramp=duration(ramp),
+            friction_margin=friction_margin,
+            torque_weight=torque_weight,
+            tolerance=tolerance,
+            joints=joints,
+            object=object,
+        )
         await self._request("contacts", data)
 
     async def _request(self, name: str, data: bytes) -> Json:
         subject = f"{self._session.prefix}.{name}"
-        reply: Json = json.loads(await self._connection.request(subject, data, self._timeout))
+        reply = parse(await self._connection.request(subject, data, self._timeout))
         if not reply["ok"]:
             raise Refused(f"{subject}: {reply['error']}")
         if run := reply.get("run"):
             self._session.see_run(run)
+        for warning in reply.get("warnings", ()):
+            log.warning("%s: %s", subject, warning["message"])
         return reply

@@ -31,7 +31,11 @@ class _Thread:
         if threading.current_thread() is self._thread:
             coroutine.close()
             raise RuntimeError("a callback cannot wait for the client that calls it")
-        return asyncio.run_coroutine_threadsafe(coroutine, self._loop).result()
+        future = asyncio.run_coroutine_threadsafe(coroutine, self._loop)
+        try:
+            return future.result()
+        finally:
+            future.cancel()  # After Ctrl-C, a follow must not go on driving the hand.
 
     def stop(self) -> None:
         self.run(self._cancel_tasks())
@@ -100,8 +104,9 @@ class Client:
         accept: Collection[str] = BALANCED,
         login: Login | None = None,
         timeout: float = 2.0,
+        max_delay: float = 0.1,
     ) -> None:
-        self._client = AsyncClient(url, prefix=prefix, accept=accept, login=login, timeout=timeout)
+        self._client = AsyncClient(url, prefix=prefix, accept=accept, login=login, timeout=timeout, max_delay=max_delay)
         self._thread = _Thread()
         with contextlib.ExitStack() as stack:
             stack.callback(self._thread.stop)

@@ -17,10 +17,9 @@ from ._errors import Unreachable
 DEFAULT_URL = "nats://127.0.0.1:4222"
 
 _DIAL_TIMEOUT = 5  # s, for each server
-_REDIAL_WAIT = 0.05  # s, after all servers have failed
+_REDIAL_WAIT = 0.05  # s, between looks at the link, and after all servers have failed
 _PING_INTERVAL = 1  # s; two pings without an answer end a link
 _CLOSE_TIMEOUT = 1  # s; a stalled server would hold up a close for good
-_MAX_QUEUED = 0.1  # s; the daemon takes a reading for new when it arrives, so an older one is not sent
 
 _FAILURES = (OSError, asyncio.TimeoutError, nats.errors.Error)
 
@@ -29,7 +28,7 @@ log = logging.getLogger("graspd")
 
 @dataclass(frozen=True, kw_only=True)
 class Login:
-    """How to log in to the server. The fields are the daemon's keys under `nats` and `nats.tls`."""
+    """How to log in to the server. The fields are named as the daemon's keys under `nats` and `nats.tls`."""
 
     user: str | None = None
     password: str | None = field(default=None, repr=False)
@@ -39,7 +38,7 @@ class Login:
     ca: str | Path | None = None
     cert: str | Path | None = None
     key: str | Path | None = None
-    handshake_first: bool = False
+    handshake_first: bool = False  # for a server that starts with TLS, before its greeting
 
     @classmethod
     def from_environment(cls) -> "Login":
@@ -64,6 +63,8 @@ class Login:
 def _tls(login: Login) -> ssl.SSLContext | None:
     if not (login.ca or login.cert):
         return None
+    for path in filter(None, (login.ca, login.cert, login.key)):
+        Path(path).open("rb").close()  # The errors of ssl name no file.
     context = ssl.create_default_context(cafile=login.ca)
     if login.cert:
         context.load_cert_chain(login.cert, login.key)
@@ -82,15 +83,16 @@ class Connection:
     never reconnects: it is dropped, with all that it holds, and a new one is dialled.
     """
 
-    def __init__(self, url: str, login: Login) -> None:
+    def __init__(self, url: str, login: Login, max_delay: float) -> None:
         self._urls = [each.strip() for each in url.split(",")]
         self._login = login
+        self._max_delay = max_delay
         self._link = Nats()
         self._handlers: dict[str, Callable[[bytes], None]] = {}
         self._subscribed: set[str] = set()
         self._outbox: list[tuple[float, str, bytes]] = []
         self._has_work = asyncio.Event()
-        self._must_move = asyncio.Event()
+        self._is_lame_duck = False
         self._loop: asyncio.AbstractEventLoop | None = None
         self._tasks: list[asyncio.Task[None]] = []
         self._error = ""
@@ -109,9 +111,11 @@ class Connection:
 
     async def close(self) -> None:
         self._loop = None
+        await asyncio.sleep(0)  # The last readings are queued.
         # Before Python 3.12, wait_for can swallow a cancellation.
         while running := [task for task in self._tasks if task.cancel()]:
             await asyncio.wait(running, timeout=_REDIAL_WAIT)
+        await self._flush()
         await _hang_up(self._link)
 
     def subscribe(self, subject: str, handler: Callable[[bytes], None]) -> None:
@@ -124,12 +128,13 @@ class Connection:
         """Sends a message at once or never. Any thread may call it, and it does not wait."""
         if not (loop := self._loop):
             raise Unreachable("the client is not open")
-        loop.call_soon_threadsafe(self._enqueue, time.monotonic() + _MAX_QUEUED, subject, data)
+        loop.call_soon_threadsafe(self._enqueue, time.monotonic() + self._max_delay, subject, data)
 
     async def request(self, subject: str, data: bytes, timeout: float) -> bytes:
         if not self._link.is_connected:
             raise Unreachable(f"{subject}: {self.problem}")
-        await self._flush()  # Readings that were sent before a request go before it.
+        await asyncio.sleep(0)  # Readings that were sent before a request are queued now, and go before it.
+        await self._flush()
         try:
             return (await self._link.request(subject, data, timeout)).data
         except nats.errors.NoRespondersError:
@@ -171,14 +176,14 @@ class Connection:
         self._error = text
 
     async def _redial(self) -> None:
+        # nats-py calls back only when a close has finished, which behind a full or broken socket is never.
         while True:
-            await self._must_move.wait()
+            await asyncio.sleep(_REDIAL_WAIT)
             old = self._link
-            try:
+            if old.is_connected and not self._is_lame_duck:
+                continue
+            with contextlib.suppress(Unreachable):
                 await self._dial()
-            except Unreachable:
-                await asyncio.sleep(_REDIAL_WAIT)
-            else:
                 await _hang_up(old)  # Only now, so that a server that is shutting down serves until the last.
 
     async def _dial(self) -> None:
@@ -196,8 +201,7 @@ class Connection:
                 if not isinstance(error, nats.errors.NoServersError):  # Its cause has been reported.
                     await self._report(error)
                 continue
-            self._link, self._subscribed, self._error = link, set(), ""
-            self._must_move.clear()
+            self._link, self._subscribed, self._error, self._is_lame_duck = link, set(), "", False
             await self._flush()
             return
         hosts = ", ".join(url.rpartition("@")[2] for url in self._urls)  # A URL may hold a password.
@@ -206,7 +210,7 @@ class Connection:
     async def _connect(self, link: Nats, url: str) -> None:
         async def leave() -> None:
             if link is self._link:
-                self._must_move.set()
+                self._is_lame_duck = True
 
         login = self._login
         await link.connect(
@@ -225,6 +229,5 @@ class Connection:
             pending_size=0,  # A publish then never waits for the socket.
             ping_interval=_PING_INTERVAL,
             error_cb=self._report,
-            closed_cb=leave,
             lame_duck_mode_cb=leave,
         )

@@ -21,6 +21,10 @@ class Expired(NoCommand):
     """The newest command has run out, or none has come."""
 
 
+class Released(Expired):
+    """The commands have ended because the hand let go, and not through a fault."""
+
+
 class BadStatus(NoCommand):
     """The newest command is valid, but the client does not accept its status."""
 
@@ -30,8 +34,13 @@ class BadStatus(NoCommand):
 
 
 class Restarted(NoCommand):
-    """The daemon has restarted. Set it up again, and then pass `run` to the client's `resume`."""
+    """The daemon has restarted. Set it up again, and then pass `run` to the client's `resume`.
 
-    def __init__(self, run: str) -> None:
+    `restored` has what it took up from its state file, of "bias", "contacts" and "hold". It is None until the
+    daemon's status has come, within a second.
+    """
+
+    def __init__(self, run: str, restored: frozenset[str] | None) -> None:
         super().__init__("graspd has restarted, and may have forgotten its tare, contacts and hold; resume when set up")
         self.run = run
+        self.restored = restored

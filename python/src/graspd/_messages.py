@@ -5,7 +5,7 @@ import math
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NoReturn, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -37,6 +37,13 @@ class Contact(_Named, total=False):
     jacobian: ArrayLike
     torque_limits: ArrayLike
     joints: Sequence[str]
+
+
+class JointLimits(_Named, total=False):
+    """New limits for one of the configuration's `grasp.joints`."""
+
+    min_torque: float
+    max_torque: float
 
 
 class Object(TypedDict, total=False):
@@ -126,7 +133,9 @@ def deadline(stamp_ns: int, valid_for_us: int) -> float:
 
 
 def _array(values: object) -> Array:
-    return np.array(values, dtype=np.float64)
+    array = np.array(values, dtype=np.float64)
+    array.setflags(write=False)  # A command is handed out again until the next, so `effort *= 2` would compound.
+    return array
 
 
 def _command(m: Json) -> Json:
@@ -138,7 +147,7 @@ def _command(m: Json) -> Json:
         "run": str(m["run"]),
         "wrench_seq": int(m.get("wrench_seq", 0)),
         "joints_seq": int(m.get("joints_seq", 0)),
-        "deadline": deadline(stamp_ns, m["valid_for_us"]),
+        "deadline": deadline(stamp_ns, int(m["valid_for_us"])),
     }
 
 
@@ -161,6 +170,18 @@ def _finger(m: Json) -> Finger:
 
 def _pose(m: Json) -> Pose:
     return Pose(_array(m["position"]), _array([m["orientation"][axis] for axis in "xyzw"]))
+
+
+def _refuse(constant: str) -> NoReturn:
+    raise ValueError(f"{constant} is not finite")
+
+
+_decoder = json.JSONDecoder(parse_constant=_refuse)
+
+
+def parse(data: bytes) -> Json:
+    message: Json = _decoder.decode(data.decode())
+    return message
 
 
 def decode_forces(m: Json) -> Forces:

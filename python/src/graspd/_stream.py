@@ -2,14 +2,13 @@
 
 import asyncio
 import contextlib
-import json
 import time
 from collections.abc import Callable, Collection
 from typing import Generic, NoReturn, TypeVar
 
 from ._connection import Connection, log
-from ._errors import BadStatus, Expired, NoCommand, Restarted
-from ._messages import STATUSES, Command, Json
+from ._errors import BadStatus, Expired, NoCommand, Released, Restarted
+from ._messages import STATUSES, Command, Json, parse
 
 C = TypeVar("C", bound=Command)
 
@@ -45,9 +44,20 @@ class Session:
             return seq <= command.wrench_seq < self.wrench_seqs.stop
         return seq <= command.joints_seq < self.joints_seqs.stop
 
-    def explain(self, what: str) -> str:
+    def check_run(self) -> None:
+        """Raises Restarted unless the newest run is the one that the client has set up."""
+        run, status = self.run, self.status
+        if run and run != self.resumed_run:
+            raise Restarted(run, frozenset(status.get("restored", ())) if status.get("run") == run else None)
+
+    def was_released_after(self, command: Command) -> bool:
+        """Reports whether the daemon has since gone back to waiting, as only a release makes it."""
+        status = self.status
+        return status.get("status") == "waiting" and status["run"] == command.run and status["tick"] > command.tick
+
+    def explain(self, what: str, fault: str) -> str:
         """Adds what is known of the cause."""
-        if problem := self.connection.problem or self.status.get("problem"):
+        if problem := self.connection.problem or fault or self.status.get("problem"):
             return f"{what}: {problem}"
         if status := self.status.get("status"):
             what += f"; graspd's last status was {status}"
@@ -57,9 +67,9 @@ class Session:
 
     def _receive_status(self, data: bytes) -> None:
         with contextlib.suppress(*_MALFORMED):
-            status = json.loads(data)
-            self.see_run(str(status["run"]))
-            self.status = status
+            status = parse(data)
+            self.status = status | {"run": str(status["run"]), "tick": int(status["tick"])}
+            self.see_run(self.status["run"])
 
 
 class AsyncStream(Generic[C]):
@@ -80,10 +90,11 @@ class AsyncStream(Generic[C]):
         if not self._is_subscribed:
             self._is_subscribed = True
             session.connection.subscribe(self._subject, self._receive)
-        if session.run and session.run != session.resumed_run:
-            raise Restarted(session.run)
+        session.check_run()
         if command is None or command.time_left <= 0 or command.run != session.run:
-            raise Expired(self._fault or session.explain(f"no valid command on {self._subject}"))
+            if command and session.was_released_after(command):
+                raise Released("the hand has released the object")
+            raise Expired(session.explain(f"no valid command on {self._subject}", self._fault))
         if command.status not in session.accept:
             raise BadStatus(command)
         return command
@@ -104,10 +115,10 @@ class AsyncStream(Generic[C]):
             except BadStatus as error:
                 if session.answers(error.command, seq):
                     raise
-            except Expired:
+            except Expired:  # After a release too: a new hold may be on its way.
                 pass
             if time.monotonic() >= deadline:
-                raise Expired(self._fault or session.explain(f"no answer on {self._subject} in {timeout} s"))
+                raise Expired(session.explain(f"no answer on {self._subject} in {timeout} s", self._fault))
             await self._wait(deadline - time.monotonic())
 
     async def follow(self, apply: Callable[[C], object], fall_back: Callable[[NoCommand], object]) -> NoReturn:
@@ -116,13 +127,14 @@ class AsyncStream(Generic[C]):
         It runs until it is cancelled or a callback raises, and falls back then too.
         """
         applied: C | None = None
-        reason: tuple[type, str | None] | None = None
+        reason: object = None
         try:
             while True:
                 try:
                     command = self.latest()
                 except NoCommand as error:
-                    now = type(error), error.command.status if isinstance(error, BadStatus) else self._session.run
+                    status = error.command.status if isinstance(error, BadStatus) else None
+                    now = type(error), status, self._session.run, getattr(error, "restored", None)
                     if now != reason:
                         applied, reason = None, now
                         fall_back(error)
@@ -152,7 +164,7 @@ class AsyncStream(Generic[C]):
 
     def _receive(self, data: bytes) -> None:
         try:
-            command = self._decode(json.loads(data))
+            command = self._decode(parse(data))
         except _MALFORMED as error:
             self._drop(f"a message on {self._subject} is no command: {error!r}")
             return

@@ -9,7 +9,7 @@ async def _run() -> None:
     from ._node import Node
 
     task = asyncio.ensure_future(Node().run())
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM):
         signal.signal(number, lambda *_: task.get_loop().call_soon_threadsafe(task.cancel))
     with contextlib.suppress(asyncio.CancelledError):
         await task
@@ -23,10 +23,13 @@ def main() -> None:
         sys.exit(f"graspd-ros: {error}. Source ROS 2's setup file, and use the Python that it was built for.")
     logging.basicConfig(format="graspd-ros: %(message)s")
     # rclpy's own handlers would shut ROS down before the fallback had gone out.
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:  # A bad argument or parameter file.
+        sys.exit(f"graspd-ros: {error}")
     try:
         asyncio.run(_run())
-    except ValueError as error:
+    except (ImportError, ValueError) as error:
         sys.exit(f"graspd-ros: {error}")
     finally:
         rclpy.shutdown()

@@ -13,7 +13,7 @@ from rclpy.node import Node
 from rclpy.publisher import Publisher
 from std_msgs.msg import Float64MultiArray
 
-from .. import BadStatus, Forces, Joints, NoCommand, Restarted
+from .. import AsyncStream, BadStatus, Forces, Joints, NoCommand, Released, Restarted
 from ._settings import Settings
 
 # Publishers are reliable, which both kinds of subscriber hear. A short history keeps old commands from piling up.
@@ -24,7 +24,12 @@ _DEPTH = 1
 _FALLBACK_REPEATS, _FALLBACK_PERIOD = 5, 0.02  # s
 
 _STATUS_PERIOD = 0.1  # s
-_LEVELS = {"ok": DiagnosticStatus.OK, "unconverged": DiagnosticStatus.OK, "saturated": DiagnosticStatus.WARN}
+_LEVELS = {
+    "ok": DiagnosticStatus.OK,
+    "unconverged": DiagnosticStatus.OK,
+    "saturated": DiagnosticStatus.WARN,
+    "waiting": DiagnosticStatus.STALE,
+}
 
 
 def _set_stamp(stamp: Time, nanoseconds: int) -> None:
@@ -38,6 +43,7 @@ class Commands:
         self._settings = settings
         self._publisher = node.create_publisher(Float64MultiArray, "~/commands", _DEPTH)
         self._message = Float64MultiArray()
+        self._fallback, self._after_release = settings.values("fallback"), settings.values("after_release")
         self._is_commanding = False
         self._repeating: asyncio.Task[None] | None = None
 
@@ -53,12 +59,11 @@ class Commands:
         self._is_commanding, self._repeating = True, None
         self._send(values.tolist())
 
-    def fall_back(self, _: NoCommand) -> None:
+    def fall_back(self, reason: NoCommand) -> None:
         """Replaces the node's own last command. Before the first, the fingers are someone else's."""
         if self._is_commanding:
             self._is_commanding = False
-            fallback = self._settings.fallback
-            values = self._message.data if isinstance(fallback, str) else fallback
+            values = (self._after_release if isinstance(reason, Released) else self._fallback) or self._message.data
             self._send(values)
             self._repeating = asyncio.create_task(self._repeat(values))
 
@@ -120,14 +125,23 @@ class Fingers:
 class Status:
     """Publishes the status when it changes, and steadily, so that its stamp also shows that the node is alive."""
 
-    def __init__(self, node: Node, settings: Settings) -> None:
-        self._node, self._prefix = node, settings.prefix
+    def __init__(self, node: Node, settings: Settings, stream: AsyncStream[Forces]) -> None:
+        self._node, self._prefix, self._stream = node, settings.prefix, stream
         self._publisher = node.create_publisher(DiagnosticArray, "~/status", 10)
-        self._word = "waiting"
-        self._details: dict[str, object] = {}
+        self.word = "waiting"
 
-    def apply(self, forces: Forces) -> None:
-        self._set(forces.status, {"run": forces.run, "tick": forces.tick, "residual_norm": forces.residual_norm})
+    async def repeat(self) -> None:
+        while True:
+            self.refresh()
+            await asyncio.sleep(_STATUS_PERIOD)
+
+    def refresh(self) -> None:
+        try:
+            forces = self._stream.latest()
+        except NoCommand as reason:
+            self.fall_back(reason)
+        else:
+            self._send(forces.status, run=forces.run, tick=forces.tick, residual_norm=forces.residual_norm)
 
     def fall_back(self, reason: NoCommand) -> None:
         if isinstance(reason, BadStatus):
@@ -135,29 +149,19 @@ class Status:
         elif isinstance(reason, Restarted):
             word = "restarted"
         else:
-            word = "waiting" if self._word in ("waiting", "restarted") else "expired"
-        if word not in ("waiting", self._word):
+            word = "waiting" if isinstance(reason, Released) or self.word in ("waiting", "restarted") else "expired"
+        if word not in ("waiting", self.word):
             self._node.get_logger().warning(f"{word}: {reason}")
-        self._set(word, {"reason": reason})
+        self._send(word, reason=reason)
 
-    async def repeat(self) -> None:
-        while True:
-            self._send()
-            await asyncio.sleep(_STATUS_PERIOD)
-
-    def _set(self, word: str, details: dict[str, object]) -> None:
-        before, self._word, self._details = self._word, word, details
-        if word != before:
-            self._send()
-
-    def _send(self) -> None:
-        other = DiagnosticStatus.STALE if self._word == "waiting" else DiagnosticStatus.ERROR
+    def _send(self, word: str, **details: object) -> None:
+        self.word = word
         status = DiagnosticStatus(
-            level=_LEVELS.get(self._word, other),
+            level=_LEVELS.get(word, DiagnosticStatus.ERROR),
             name=self._node.get_name(),
             hardware_id=self._prefix,
-            message=self._word,
-            values=[KeyValue(key=key, value=str(value)) for key, value in self._details.items()],
+            message=word,
+            values=[KeyValue(key=key, value=str(value)) for key, value in details.items()],
         )
         message = DiagnosticArray(status=[status])
         _set_stamp(message.header.stamp, time.time_ns())

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from .. import DEFAULT_URL, STATUSES
 from .._messages import Json, numbers
 
+Fallback = str | float | Sequence[float]  # "last", one number for all joints, or one for each
+
+_FALLBACK_KEYS = ("fallback", "after_release")
 _HOLD_KEYS = ("hold.normals", "hold.mass", "hold.center_of_mass")
 
 
@@ -20,7 +23,8 @@ class Settings:
     palm_frame: str = "palm"
     joints: Sequence[str] = ()
     interface: str = "effort"
-    fallback: str | Sequence[float] = ()
+    fallback: Fallback | None = None
+    after_release: Fallback | None = None  # by default the fallback
 
     @classmethod
     def read(cls, parameters: Json) -> "Settings":
@@ -39,16 +43,27 @@ class Settings:
     def _check(self) -> None:
         if self.interface not in ("effort", "position"):
             raise ValueError(f"interface: want effort or position, got {self.interface}")
-        if not self.joints or self.fallback == "last":
-            return
-        if isinstance(self.fallback, str) or not self.fallback:
+        if len(set(self.joints)) < len(self.joints):
+            raise ValueError(f"joints: want each name once, got {', '.join(self.joints)}")
+        if self.joints and self.fallback is None:
             raise ValueError("fallback: want last, or a number for each joint, since the controller has no time-out")
-        numbers("fallback", self.fallback, len(self.joints))
+        if self.fallback is not None and not self.joints:
+            raise ValueError("joints: want the controller's joints, in its order, to go with the fallback")
+
+    def values(self, name: str) -> list[float] | None:
+        """Returns one of the fallbacks, or None if it is the last command."""
+        value: Fallback | None = getattr(self, name)
+        value = self.fallback if value is None else value
+        if isinstance(value, int | float):
+            value = [value] * len(self.joints)
+        return None if value == "last" else numbers(name, value, len(self.joints))
 
 
 def _check_type(name: str, value: object, default: object) -> None:
-    if name == "fallback":
-        right, want = isinstance(value, Sequence), "last, or a number for each joint"
+    if name in _FALLBACK_KEYS:
+        items = value if isinstance(value, Sequence) else [value]
+        right = value == "last" or all(type(item) in (int, float) for item in items)
+        want = "last, or a number for each joint"
     elif isinstance(default, tuple):
         right, want = isinstance(value, list) and all(isinstance(v, str) for v in value), "a list of strings"
     else:
