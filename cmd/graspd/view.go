@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -65,7 +66,8 @@ func viewFile(cmd *cobra.Command, job *replay.Job, path string) error {
 	}
 	defer closeInput()
 	return servePage(cmd, func(ctx context.Context, serve view.Serve) error {
-		playback := view.NewPlayback(job.Name)
+		fmt.Fprintf(cmd.ErrOrStderr(), "Reading %s to its end.\n", job.Name)
+		playback := view.NewPlayback(filepath.Base(job.Name))
 		if err := job.Each(ctx, playback.Add); err != nil {
 			return err
 		}

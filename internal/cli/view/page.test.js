@@ -37,16 +37,16 @@ test("follows a daemon through its states, and never shows an old picture as liv
   await see("#state", "ok");
 
   // The forces follow a normal that comes with the wrench, and so does the cone.
-  const coneLevel = () =>
+  const coneBox = () =>
     page.evaluate(() => {
       const { y, height } = document.querySelector("#stage .c1 .cone").getBBox();
-      return y + height / 2;
+      return { middle: y + height / 2, height };
     });
   await page.click("#view-x");
-  const level = await coneLevel();
+  const level = await coneBox();
   daemon.stream("grasp.wrench", { force: [0, 0, -2], contacts: [{ name: "right", normal: [0, -0.8, 0.6] }] });
   await see("#fingers tr", "right0.000-2.0001.0002.200");
-  assert.ok((await coneLevel()) < level - 10);
+  assert.ok((await coneBox()).middle < level.middle - 10);
 
   daemon.stream();
   await see("#stamp", "stale");
@@ -54,6 +54,7 @@ test("follows a daemon through its states, and never shows an old picture as liv
   const old = `${arrows}, #fingers tbody tr`;
   daemon.child.kill("SIGSTOP"); // and with it, its broker
   await see("#stamp", /daemon silent|no broker/, old);
+  assert.ok((await coneBox()).height < page.viewportSize().height / 2);
   daemon.child.kill("SIGCONT");
   await see("#stamp", "stale");
   child.kill("SIGSTOP");

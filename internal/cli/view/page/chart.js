@@ -41,6 +41,7 @@ export function drawChart({ chart, file, time }) {
 
   element.replaceChildren(
     cursor,
+    ...(file ? mark(file, x(file.peak_time), end) : []),
     ...axis(rows.force, "force, N; load in grey", brief(top)),
     ...axis(rows.friction, "friction use", "100%"),
     label("dim end", [left - 6, rows.status[0] + 6], "status"),
@@ -52,7 +53,6 @@ export function drawChart({ chart, file, time }) {
     ]),
     ...statuses(spans, x, end),
     label("end peak", [end, rows.force[0] - 10], peak ? `most: ${names[peaks.indexOf(peak)]}, ${brief(peak)} N` : ""),
-    ...(file ? mark(file, x(file.peak_time), end) : []),
   );
 }
 
@@ -66,10 +66,11 @@ function runs(spans, continues) {
 
 /** @param {Chart} chart @param {number} origin @param {(t: number) => number} x */
 function timeAxis({ from, to }, origin, x) {
-  const step = roundUp((to - from || 1) / Math.max((x(to) - x(from)) / 60, 1));
+  const step = roundUp((to - from || 1) / Math.max((x(to) - x(from)) / 70, 1));
   const labels = [];
   for (let k = Math.ceil((from - origin) / step - 1e-9); k * step <= to - origin; k++) {
-    labels.push(label("dim", [x(origin + k * step), rows.time], `${Number((k * step).toPrecision(12))} s`));
+    const text = `${Number((k * step).toPrecision(12))} s`;
+    labels.push(label("dim", [Math.min(x(origin + k * step), x(to) + right - 4 * text.length), rows.time], text));
   }
   return labels;
 }
@@ -80,10 +81,10 @@ function statuses(spans, x, end) {
   /** @type {Set<Status>} */
   const seen = new Set();
   const named = (/** @type {Status} */ status) => `${states[status].sign} ${status}`;
-  let reached = 0;
-  for (const run of runs(spans, (span, last) => !span.gap && span.status === last.status)) {
-    const { status, start, gap } = run[0];
-    const [from, to] = [gap || !reached ? x(start) : reached, x(run[run.length - 1].end)];
+  const spells = runs(spans, (span, last) => !span.gap && span.status === last.status);
+  for (const [i, run] of spells.entries()) {
+    const [{ status, start }, next] = [run[0], spells[i + 1]?.[0]];
+    const [from, to] = [x(start), x(next && !next.gap ? next.start : run[run.length - 1].end)];
     const inset = status === "ok" ? 5 : 0;
     const [high, low] = [rows.status[0] + inset, rows.status[1] - inset];
     const band = path(`band ${status}`, [[from, high], [to, high], [to, low], [from, low], [from, high]]);
@@ -94,7 +95,6 @@ function statuses(spans, x, end) {
       seen.add(status);
       if (to - from > 12) parts.push(label("on-band", [(from + to) / 2, high + 7], to - from > 90 ? named(status) : states[status].sign));
     }
-    reached = to;
   }
   const names = label("end", [end, rows.friction[0] - 10], seen.size ? `seen: ${[...seen].map(named).join(", ")}` : "");
   return [...parts, group("event", names)];

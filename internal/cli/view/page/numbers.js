@@ -42,8 +42,8 @@ export function roundUp(x, steps = [1, 2, 5]) {
   return Number((decade * (steps.find((step) => step * decade >= x) ?? 10)).toPrecision(3));
 }
 
-/** Writes x to three significant digits. @param {number} x */
-export const brief = (x) => String(Number(x.toPrecision(3)));
+/** Writes a size to three significant digits. @param {number} x */
+export const brief = (x) => (x < 1e5 ? String(Number(x.toPrecision(3))) : x.toExponential(1));
 
 /** Writes x for a narrow column, and never as -0.000. @param {number} x */
 export function fixed(x) {

@@ -1,8 +1,10 @@
 // The grasp in three dimensions. With a hand, space has the palm's frame, and otherwise the object's.
 
 import { byId, circle, colour, group, label, path } from "./dom.js";
-import { add, axes, brief, dot, enclose, greatest, norm, ring, roundUp, unit, zero } from "./numbers.js";
+import { add, axes, brief, dot, enclose, fixed, greatest, norm, ring, roundUp, unit, zero } from "./numbers.js";
 import { arrow, caption, hull } from "./shapes.js";
+
+const mostNames = 16; // More would cover the picture.
 
 /** @typedef {ReturnType<import("./camera.js").Camera["lookAt"]>} View */
 /**
@@ -10,7 +12,7 @@ import { arrow, caption, hull } from "./shapes.js";
  * @typedef {object} Space
  * @property {(p: Vec) => Point} project
  * @property {number} reach the length of the longest arrow, in m
- * @property {number} metresPerNewton
+ * @property {number} metresPerNewton 0 if no force is drawn
  */
 
 /**
@@ -26,11 +28,12 @@ export function drawStage(camera, frame, scene) {
   const tips = hand?.tips?.map((tip) => tip.center) ?? [];
   const view = camera.lookAt([pose.position, ...positions, ...(hand?.bones?.flat() ?? [])], enclose(hand ? tips : positions).center);
   const reach = 0.8 * Math.max(enclose(positions).radius || view.radius, 0.3 * view.radius);
-  const space = { project: (/** @type {Vec} */ p) => view.project(place(p)), reach, metresPerNewton: reach / fullScale(frame) };
   const loaded = frame.scene !== undefined && frame.state !== "waiting" && frame.state !== "lost";
+  const space = { project: (/** @type {Vec} */ p) => view.project(place(p)), reach, metresPerNewton: loaded ? reach / fullScale(frame) : 0 };
+  const names = contacts.map(({ name, disabled }) => (contacts.length > mostNames ? "" : disabled ? `${name} (off)` : name));
 
   const parts = [floor(view, hand ? [] : positions)];
-  if (hand) parts.push(stickFigure(view, hand, contacts));
+  if (hand) parts.push(stickFigure(view, hand, names));
   if (!hand || hand.object) {
     const depth = (/** @type {number} */ i) => dot(place(contacts[i].cone?.position ?? zero), view.out);
     const farFirst = [...contacts.keys()].sort((i, j) => depth(i) - depth(j));
@@ -38,11 +41,16 @@ export function drawStage(camera, frame, scene) {
       body(space, contacts),
       triad(space.project, (hand ? 0.35 : 0.45) * reach),
       ...farFirst.map((i) => group(colour(i), ...cone(space, contacts[i], scene.friction_margin))),
-      ...farFirst.map((i) => group(colour(i), ...finger(space, contacts[i], loaded), hand ? "" : nameTag(space, contacts[i]))),
+      ...farFirst.map((i) => group(colour(i), ...finger(space, contacts[i], loaded), hand ? "" : nameTag(space, contacts[i], names[i]))),
     );
   }
-  if (loaded) parts.push(...wrench(space, "load", scene.load));
-  if (frame.state === "saturated") parts.push(...wrench(space, "unbalanced", scene.residual));
+  if (loaded) parts.push(group("load", ...wrench(space, scene.load, 0.2, "load")));
+  if (frame.state === "saturated") {
+    // It often lies along the load, so its size is given beside the scales.
+    const { force, torque = zero } = scene.residual;
+    const [y, text] = [view.height - 64, `unbalanced ${fixed(norm(force))} N, ${fixed(norm(torque))} N m`];
+    parts.push(group("unbalanced", ...wrench(space, scene.residual, 0.3), arrow("force", [[22, y], [52, y]], text)));
+  }
   if (hand || positions.length) parts.push(scaleBar(view.height - 24, view.pixelsPerMetre, "m"));
   if (loaded) parts.push(scaleBar(view.height - 44, view.pixelsPerMetre * space.metresPerNewton, "N"));
   if (frame.file?.period) parts.push(lap(frame.time / frame.file.period));
@@ -80,8 +88,8 @@ function body({ project, reach }, contacts) {
 const triad = (project, length) =>
   group("dim", ...axes.map((axis, i) => arrow("", [project(zero), project(add(zero, axis, length))], "xyz"[i], 6)));
 
-/** @param {View} view @param {Hand} hand @param {Contact[]} contacts */
-function stickFigure({ project, pixelsPerMetre, radius }, { bones = [], tips = [] }, contacts) {
+/** @param {View} view @param {Hand} hand @param {string[]} names */
+function stickFigure({ project, pixelsPerMetre, radius }, { bones = [], tips = [] }, names) {
   const [palm, middle] = [project(zero), project(enclose(tips.map((tip) => tip.center)).center)];
   return group(
     "hand",
@@ -91,7 +99,7 @@ function stickFigure({ project, pixelsPerMetre, radius }, { bones = [], tips = [
     label("dim", [palm[0], palm[1] + 0.1 * radius * pixelsPerMetre + 30], "palm"),
     ...tips.map((tip, i) => {
       const [center, size] = [project(tip.center), Math.max(tip.radius * pixelsPerMetre, 3)];
-      return group(colour(i), circle("tip", center, size), caption("name", middle, center, size + 9, nameOf(contacts[i])));
+      return group(colour(i), circle("tip", center, size), caption("name", middle, center, size + 9, names[i]));
     }),
   );
 }
@@ -122,24 +130,24 @@ function finger({ project, reach, metresPerNewton }, { name, force, cone, disabl
   return cone ? [path(disabled ? "dashed" : "pad", ring(position, cone.normal, 0.07 * reach).map(project)), ...arrows] : arrows;
 }
 
-const nameOf = (/** @type {Contact} */ { name, disabled }) => (disabled ? `${name} (off)` : name);
-
-/** A contact's name, on the side away from its cone. @param {Space} space @param {Contact} contact */
-function nameTag({ project, reach }, contact) {
-  const { cone } = contact;
-  return cone ? caption("name", project(add(cone.position, cone.normal, reach)), project(cone.position), 18, nameOf(contact)) : "";
+/** A contact's name, on the side away from its cone. @param {Space} space @param {Contact} contact @param {string} name */
+function nameTag({ project, reach }, { cone }, name) {
+  return cone ? caption("name", project(add(cone.position, cone.normal, reach)), project(cone.position), 18, name) : "";
 }
 
-/** An arrow from the origin for the force, and one that curls about it for the torque. @param {Space} space @param {string} name @param {Wrench} wrench */
-function wrench({ project, reach, metresPerNewton }, name, { force, torque = zero }) {
+/**
+ * An arrow from the origin for the force, and one that curls about it for the torque.
+ * @param {Space} space @param {Wrench} wrench @param {number} curl its radius, in reaches
+ */
+function wrench({ project, reach, metresPerNewton }, { force, torque = zero }, curl, name = "") {
   const least = 5e-4; // the tables show less as zero
   const parts = [];
   if (norm(force) >= least) {
-    parts.push(arrow(`force ${name}`, [project(zero), project(add(zero, force, metresPerNewton))], `${name} ${brief(norm(force))} N`));
+    parts.push(arrow("force", [project(zero), project(add(zero, force, metresPerNewton))], name && `${name} ${brief(norm(force))} N`));
   }
   if (norm(torque) >= least) {
-    const curl = ring(zero, unit(torque), (name === "load" ? 0.2 : 0.3) * reach).slice(0, 31);
-    parts.push(arrow(name, curl.map(project), parts.length ? "" : `${name} ${brief(norm(torque))} N m`, 7));
+    const arc = ring(zero, unit(torque), curl * reach).slice(0, 31);
+    parts.push(arrow("", arc.map(project), parts.length ? "" : name && `${name} ${brief(norm(torque))} N m`, 7));
   }
   return parts;
 }
