@@ -28,12 +28,12 @@ var (
 	unitWord = regexp.MustCompile(`^(units?|unités?|unità|unidad(es)?|einheit(en)?)$`)
 	axisWord = regexp.MustCompile(`^[ftm][xyz]$`)
 	// A unit that follows an otherWord is not the wrench's.
-	otherWord = regexp.MustCompile(`^(mass|weight|payload|gravity|length|dist(ance)?|position|marker|angle|angular|temperature|pressure|speed|velocity|accel\pL*|supply|power|control)s?$`)
+	otherWord = regexp.MustCompile(`^(mass|weight|payload|gravity|length|dist(ance)?|position|marker|angle|angular|temperature|pressure|speed|velocity|accel\pL*|supply|power|control|operator|author|user)s?$`)
 	// A fillerWord may stand between a label and its unit, and a harmlessWord in the place of a unit.
 	fillerWord   = regexp.MustCompile(`^(is|are|of|for|and|und|et|given|expressed|measured|values|label|[xyz])$`)
 	harmlessWord = regexp.MustCompile(`\b(si|metric|deg(rees)?|rad|c|hz|the|frame|coordinates|sensor|positive|left|right|on|off)\b`)
-	// A sureForce is a unit of force in any sentence, unlike kg, V or Dan.
-	sureForce = regexp.MustCompile(`^\p{Ll}+N$|(?i:f$|newton|^kn$)`)
+	// A sureUnit is one in any sentence, unlike kg, V, Dan or GMM.
+	sureUnit = regexp.MustCompile(`^\p{Ll}+N|^N\PL*\p{Ll}|(?i:(lb|oz|g)f|newton|^kn|^nmm$|(lbs?|oz)\PL*(in|ft)|(in|ft)\PL*(lb|oz))`)
 )
 
 // label is what the words so far in a clause are about.
@@ -68,6 +68,9 @@ func (n *notes) read(line string) {
 			after := tokens[i+length+max(next, 0):]
 			isMeasure := i > 0 && startsLikeNumber(tokens[i-1]) ||
 				!l.units && next >= 0 && isNumber(after[0]) && (len(after) == 1 || !isWord(after[1]))
+			if i > 0 && (tokens[i-1] == "in" || isPunctuation(tokens[i-1])) {
+				l.wordy = l.wordy && l.time // as in "force data (kg)"
+			}
 			if !isMeasure && !l.other {
 				n.take(strings.TrimRight(strings.Join(tokens[i:i+length], " "), ".'"), l)
 			}
@@ -153,23 +156,24 @@ func (l *label) advance(tokens []string) (unknown int) {
 func (n *notes) take(text string, l label) {
 	_, isForce := force.parseUnit(text)
 	_, isTorque := torque.parseUnit(text)
-	isLabelled := l.units || l.names[force] || l.names[torque]
+	isLabelled := l.units || (l.names[force] || l.names[torque]) && !l.wordy
 	q, isSole := l.sole()
 	switch {
 	case isTimeUnit(text):
-		if l.units || l.time {
+		if l.units || l.time && !l.wordy {
 			n.time = text
 		}
+	case !isLabelled && !sureUnit.MatchString(text):
 	case isSole && !l.used && isWrenchUnit(text) && (l.open || !isForce && !isTorque):
 		n.state(q, text, true)
 	case isTorque:
 		n.state(torque, text, isLabelled)
-	case isForce && (isLabelled || sureForce.MatchString(text)):
+	case isForce:
 		n.state(force, text, isLabelled)
-	case isLabelled && force.isUnit(text): // counts or volts
+	case force.isUnit(text): // counts or volts
 		n.state(force, text, true)
 		n.state(torque, text, true)
-	case l.units && !isForce && lengths[text] != si:
+	case l.units && lengths[text] != si:
 		n.length = text
 	}
 }

@@ -177,6 +177,7 @@ func TestAnUnknownUnitNeverPassesInSilence(t *testing.T) {
 		}
 	}
 	for _, title := range []string{
+		"GM rig", "Force test with GMM", "Force test by Dan M.", "Operator: Dan",
 		"Tool mass unit: g", "Supply unit: 24 V", "Force sensor, channel V", "Force threshold (lbf): 5", "Load cell: 5kN", "Force control: on", "Moment arm in mm",
 		"Units: SI", "Unit under test: gripper", "Angle units: deg", "Units: s, N, N m, mm, deg", "Plate (left),,,,,,", "Force Units,N,,,,,", "Torque Units,Nm,,,,,", "Units,SI,,,,,", "Axis,X,Y,Z,U,V,W", "Forces in the sensor's frame",
 	} {
