@@ -125,7 +125,7 @@ func TestDamageSpoilsOnlyItsOwnPlace(t *testing.T) {
 
 func TestWhatAKilledRecorderLeaves(t *testing.T) {
 	whole := mcapOf(messageOf(1, wrenchOf(1)))
-	zeroed := append(whole[:len(whole)-len(mcapMagic)-29], make([]byte, 4096)...)
+	zeroed := slices.Concat(whole[:len(whole)-len(mcapMagic)-29], make([]byte, 4096))
 	readBytes(t, zeroed, Options{}).expect(t, wrenchEntries(1), "cut off")
 
 	// rosbag writes zeros for a chunk's lengths, and for the place of the index, until it knows them.

@@ -38,6 +38,9 @@ func parseName(text string) name {
 	var at []int
 	for _, m := range bracketed.FindAllStringSubmatchIndex(n.text, -1) {
 		inside := strings.TrimSpace(n.text[m[2]:m[3]])
+		if rest, ok := strings.CutPrefix(inside, "in "); ok && !isKnownUnit(inside) {
+			inside = rest
+		}
 		if !axisOrIndex.MatchString(inside) && (isKnownUnit(inside) || !isKnownUnit(n.unit)) {
 			n.unit, at = inside, m
 		}

@@ -133,7 +133,7 @@ func TestUnitsMayBeStatedInWords(t *testing.T) {
 		read(text, Options{}).expect(t, "", want)
 	}
 	read("fx,fy,fz,tx,ty,tz,unit\n1,2,3,4,5,6,Nmm\n1,2,3,4,5,6,\n1,2,3,4,5,6,Nm\n", Options{}).expect(t, "", want, want, counted)
-	read("Fx [kN] (wrist),Fy (unit: kN) (wrist),Fz (wrist) [kN]\n1,2,3\n", Options{}).expect(t, "forces only", [6]float64{1e3, 2e3, 3e3})
+	read("Fx (in kN) (wrist),Fy (unit: kN) (wrist),Fz (wrist) [kN]\n1,2,3\n", Options{}).expect(t, "forces only", [6]float64{1e3, 2e3, 3e3})
 
 	read("Torque units: Nm\nTorque units: Nmm\n"+plain+row, Options{}).expect(t, `both "Nm" and "Nmm"`, want)
 	read("Units: N, mm\n"+plain+row, Options{}).expect(t, "lengths in mm", counted)

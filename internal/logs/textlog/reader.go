@@ -300,11 +300,12 @@ func (r *Reader) read(row *entry.Entry, rec *record, s *sensor) (err error) {
 	}
 	if !row.Wrench.HasTorque && !r.warnedOfTorque {
 		r.warnedOfTorque = true
-		if s.loneTorque != "" {
+		switch {
+		case s.loneTorque != "":
 			r.opts.warnf("%q is no use without the torques about x and y: the log is replayed with zero torque", s.loneTorque)
-		} else if len(r.sensor.cells) == 3 {
+		case len(r.sensor.cells) == 3:
 			r.opts.warnf("the log has forces only: it is replayed with zero torque")
-		} else {
+		default:
 			r.opts.warnf("line %d has no torque: such messages are replayed with zero torque", rec.line)
 		}
 	}
