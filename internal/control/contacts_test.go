@@ -1,9 +1,12 @@
 package control
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -235,37 +238,115 @@ func TestMovingContactsKeepTheWarmStartAndAllocateNothing(t *testing.T) {
 	}
 }
 
-func TestTickAllocatesNothingForAnyUpdate(t *testing.T) {
-	const runs = 2
-	var rigs [runs]*rig
-	var inputs [runs][]Input
-	for i := range rigs {
-		r := newRig(t, tripod)
-		r.send(0, down, -2.0)
-		for k, update := range []string{
-			`{"contacts": [{"name": "index", "enabled": false}], "ramp": "1s"}`,
-			`{"contacts": [{"name": "middle", "model": "soft", "torsion_radius": 0.01}]}`,
-			`{"contacts": [{"name": "thumb", "jacobian": [[0.1, 0, 0, 0.1], [0, 0.1, 0, 0.1], [0, 0, 0.1, 0.1]], "torque_limits": [0.1, 0.2, 0.05, 0.2]}]}`,
-			`{"contacts": [{"name": "middle", "jacobian": [[0.1, 0], [0, 0.1], [0, 0.1]], "torque_limits": [1, 1]}]}`,
-			`{"contacts": [{"name": "index", "enabled": true}], "ramp": "1s"}`,
-		} {
-			now := time.Duration(k) * 20 * ms
-			r.request(now, Contacts, update)
-			var in Input
-			sum := r.receiver.Input(0, now+10*ms)
-			in.Set(&sum)
-			inputs[i] = append(inputs[i], in)
+// wantNoAllocation ticks a new Controller, so that room which is made only once counts too.
+func wantNoAllocation(t *testing.T, cfg *config.Config, inputs []Input) {
+	t.Helper()
+	unused := []*Controller{must(New(cfg)), must(New(cfg))} // AllocsPerRun has a run to warm up.
+	out, state := new(transport.Command), new(State)
+	if n := testing.AllocsPerRun(1, func() {
+		for _, in := range inputs {
+			unused[0].Tick(out, in)
+			unused[0].Save(state)
 		}
-		rigs[i] = r
-	}
-	// Each run has a controller that has seen none of these shapes.
-	run := 0
-	if n := testing.AllocsPerRun(runs-1, func() {
-		for _, in := range inputs[run] {
-			rigs[run].controller.Tick(&rigs[run].out, in)
-		}
-		run++
+		unused = unused[1:]
 	}); n != 0 {
 		t.Errorf("%v allocations", n)
 	}
+}
+
+// The contacts start with no joints, and then change their models, their joints and their places amid ramps.
+func TestAnyUpdateKeepsTheLimitsAndNoTickAllocates(t *testing.T) {
+	for _, extra := range []string{"", "network: circular", "max_steps: 1"} {
+		text := strings.ReplaceAll(ring(extra), ", joints: [wrist], jacobian: [[0], [0], [0.01]]", "")
+		r := newRig(t, strings.Replace(text, "joints: [", "joints: [{name: knuckle, min_torque: -0.2, max_torque: 0.1}, ", 1))
+		random, inputs, blended := rand.New(rand.NewPCG(12, 2)), make([]Input, 2000), 0
+		row := func() string { return fmt.Sprintf("[%g, %g]", 0.03*random.NormFloat64(), 0.03*random.NormFloat64()) }
+		for k := range inputs {
+			now, i := time.Duration(k)*ms, random.IntN(6)
+			if k%10 == 0 {
+				_, _ = r.receiver.Request(now, Contacts, []byte(enable(random.IntN(3) > 0, time.Duration(random.IntN(200))*ms, i)))
+			}
+			jacobian := fmt.Sprintf(`"jacobian": [%s, %s, %s, %s, %s, %s]`, row(), row(), row(), row(), row(), row())
+			change := []string{
+				jacobian + `, "joints": ["wrist", "knuckle"]`, jacobian + `, "joints": ["", ""], "torque_limits": [0.1, 0.2]`,
+				`"model": "soft", "torsion_radius": 0.01`, `"model": "point"`,
+			}[random.IntN(4)]
+			// A change that leaves no room for the preloads is refused.
+			if r.offer(now, `{"force": [1, 0, %g], "contacts": [{"name": "f%d", %s}]}`, 10*random.NormFloat64(), i, change) != nil {
+				r.send(now, down, -3.0)
+			}
+			r.tick(now)
+			inputs[k].Set(&r.in)
+			r.wantWithinLimits()
+			if slices.ContainsFunc(r.in.Ramps, func(ramp Ramp) bool { return ramp.progress(now) < 1 }) && r.out.Efforts[0] != 0 {
+				blended++
+			}
+		}
+		if blended < len(inputs)/4 {
+			t.Errorf("only %d ticks had a ramp and a loaded joint", blended)
+		}
+		wantNoAllocation(t, r.cfg, inputs)
+	}
+}
+
+// wantWithinLimits works out each joint's torque anew, from the forces and the present Jacobians.
+func (r *rig) wantWithinLimits() {
+	r.Helper()
+	const slack = 1e-9
+	torques := map[string]float64{}
+	for i, c := range r.in.Grasp.Contacts {
+		f := r.out.Fingers[i]
+		within := f.FrictionUse <= 1+slack && f.NormalForce <= c.MaxNormal+slack
+		for k, j := range c.Joints {
+			torque := c.JointTorque(k, f)
+			torques[j.Name] += torque
+			within = within && (j.Name != "" || math.Abs(torque) <= j.TorqueLimit+slack)
+		}
+		if !within {
+			r.Fatalf("at %v: finger %d has %+v", r.in.Now, i, f)
+		}
+	}
+	for j, limit := range r.in.Grasp.Options.Joints {
+		if got := torques[limit.Name]; !(limit.MinTorque-slack <= got && got <= limit.MaxTorque+slack && math.Abs(got-r.out.Efforts[j]) <= slack) {
+			r.Fatalf("at %v: %s carries %g N m, and is said to carry %g", r.in.Now, limit.Name, got, r.out.Efforts[j])
+		}
+	}
+}
+
+func TestLargestGraspMovesInOneMessage(t *testing.T) {
+	random := rand.New(rand.NewPCG(12, 3))
+	var limits, names []string
+	for j := range grasp.MaxJoints {
+		names = append(names, fmt.Sprintf(`"joint_%d"`, j))
+		limits = append(limits, fmt.Sprintf(`{"name": %s, "min_torque": -1, "max_torque": 1}`, names[j]))
+	}
+	numbers := func(n int) []byte {
+		list := make([]float64, n)
+		for i := range list {
+			list[i] = -1e-3 * random.Float64()
+		}
+		return must(json.Marshal(list))
+	}
+	contacts := func() string {
+		var list []string
+		for i := range grasp.MaxContacts {
+			row := func() []byte { return numbers(grasp.MaxJoints) }
+			list = append(list, fmt.Sprintf(`{"name": "f%d", "position": %s, "normal": %s, "friction": 0.5, "joints": [%s], "jacobian": [%s, %s, %s, %s, %s, %s]}`,
+				i, numbers(3), numbers(3), strings.Join(names, ", "), row(), row(), row(), row(), row(), row()))
+		}
+		return strings.Join(list, ", ")
+	}
+	r := newRig(t, fmt.Sprintf(`{"max_steps": 5, "grasp": {"joints": [%s], "contacts": [%s]}}`, strings.Join(limits, ", "), contacts()))
+	message := fmt.Appendf(nil, `{"force": [1, 1, 1], "contacts": [%s]}`, contacts())
+	if n := testing.AllocsPerRun(1, func() {
+		if err := r.offerBytes(0, message); err != nil {
+			t.Fatal(err)
+		}
+	}); n != 0 || len(message) > 1<<20 { // a NATS server's default max_payload
+		t.Errorf("%v allocations for %d bytes", n, len(message))
+	}
+	if r.tick(0); r.out.Contact(63).Position == r.cfg.Setup.Grasp.Contact(63).Position {
+		t.Error("the last contact has not moved")
+	}
+	r.wantWithinLimits()
 }

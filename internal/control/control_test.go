@@ -232,3 +232,15 @@ func TestTare(t *testing.T) {
 	}
 	r.wantRefusal(2*time.Second, Tare, "{}", "1.81s ago")
 }
+
+func TestLastGravityGivenCounts(t *testing.T) {
+	r := newRig(t, "{object: {mass: 1}, sensor: {median: 3}}")
+	r.send(0, `{"force": [0, 0, 0], "gravity": [0, 0, -2]}`)
+	r.request(0, Contacts, `{"object": {"gravity": [0, 3, 0]}}`)
+	r.send(0, `{"force": [0, 0, 0]}`)
+	r.tick(0)
+	r.wantLoad(r3.Vec{Y: 3}, r3.Vec{})
+	r.send(0, `{"force": [0, 0, 0], "gravity": [1, 0, 0]}`)
+	r.tick(0)
+	r.wantLoad(r3.Vec{X: 1}, r3.Vec{})
+}

@@ -22,6 +22,7 @@ import (
 type Controller struct {
 	configured *grasp.Grasp
 	staleAfter time.Duration
+	lowpassHz  float64
 
 	blender *blender // nil with a hand
 	holder  *holder  // nil without one
@@ -35,7 +36,7 @@ type State struct {
 
 // New returns a Controller for cfg, which has had no input.
 func New(cfg *config.Config) (c *Controller, err error) {
-	c = &Controller{configured: cfg.Setup.Grasp, staleAfter: cfg.StaleAfter}
+	c = &Controller{configured: cfg.Setup.Grasp, staleAfter: cfg.StaleAfter, lowpassHz: cfg.Setup.Sensor.LowpassHz}
 	if cfg.Setup.Hand != nil {
 		c.holder, err = newHolder(cfg)
 	} else {
@@ -53,6 +54,7 @@ func (c *Controller) Tick(dst *transport.Command, in Input) {
 	dst.WrenchSeq, dst.WrenchAge = in.Reading.Seq, 0
 	if in.Reading.Valid {
 		dst.WrenchAge = max(0, in.Now-in.Reading.Arrival)
+		in.Reading.Load = in.Reading.loadAt(dst.WrenchAge, c.staleAfter, c.lowpassHz)
 	}
 	var stale bool
 	switch {

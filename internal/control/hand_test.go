@@ -2,6 +2,9 @@ package control
 
 import (
 	"encoding/json"
+	"fmt"
+	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -150,7 +153,8 @@ func TestBadJointStateChangesNothing(t *testing.T) {
 		transport.ReasonOutOfOrder: {h.jointState(0, 16, fields{"time": 3}), h.jointState(0, 8, fields{"time": 50})},
 		transport.ReasonRange: {
 			h.jointState(0, 2, fields{"time": 60, "position": []float64{0.3, 1e300}}),
-			h.jointState(0, 2, fields{"time": 60, "velocity": []float64{0, -1e300}}),
+			h.jointState(0, 2, fields{"time": 60, "position": []float64{0.3, -32768}}),
+			h.jointState(0, 2, fields{"time": 60, "velocity": []float64{0, 32767}}),
 			h.jointState(0, 2, fields{"time": 60, "gravity": []float64{0, 0, 1e9}}),
 		},
 	} {
@@ -264,19 +268,79 @@ func TestLikelyMistakesOfAHand(t *testing.T) {
 	h.wantWarning("degrees", h.names[2])
 }
 
-func TestHandAllocatesNothing(t *testing.T) {
+func TestJointStateWithNoneOfTheJoints(t *testing.T) {
+	h := newHandRig(t, nil)
+	h.report(0, 0, 0, fields{"name": []string{"elbow"}, "position": []float64{1}})
+	h.wantWarning("missing_joints", "URDF's joint names")
+	h.hold()
+	h.report(h.in.Now, 0, 0, fields{"gravity": []float64{0, 0, -5}})
+	h.wantStatus(h.in.Now, transport.OK)
+	h.wantWeight(1)
+}
+
+// handInputs are those of random holds, moves, ramps, releases and loads, on fingers that jerk and stall.
+func handInputs(t *testing.T, change func(*config.Config)) (h *handRig, inputs []Input) {
+	h, inputs = newHandRig(t, change), make([]Input, 3000)
+	random, rest := rand.New(rand.NewPCG(13, 1)), slices.Clone(h.angles)
+	for k := range inputs {
+		now := time.Duration(k) * 5 * ms
+		for j := range h.angles {
+			h.angles[j] = rest[j] + 0.01*random.NormFloat64()
+		}
+		if k%300 == 250 {
+			h.angles[13] += 0.6
+		}
+		if k%300 < 150 || k%300 > 180 {
+			h.report(now, 0, 16, fields{"gravity": []float64{0, 0, -math.Pow(10, 4*random.Float64())}})
+		}
+		finger := h.cfg.Setup.Grasp.Contact(random.IntN(4)).Name
+		switch draw := random.IntN(200); {
+		case k%100 == 0:
+			h.request(now, Hold, holdBox)
+		case draw < 1:
+			h.request(now, Release, "")
+		case draw < 5:
+			_, _ = h.receiver.Request(now, Move, []byte(`{"position": [0, 0.05, 0], "ramp": "20ms"}`))
+		case draw < 10:
+			h.request(now, Contacts, fmt.Sprintf(`{"contacts": [{"name": %q, "min_normal": %d}]}`, finger, random.IntN(20)))
+		case draw < 20:
+			h.request(now, Contacts, fmt.Sprintf(`{"contacts": [{"name": "middle", "enabled": %t}], "ramp": "50ms"}`, draw < 15))
+		case draw < 30:
+			h.send(now, down, 30*random.NormFloat64())
+		}
+		sum := h.receiver.Input(uint64(k), now)
+		inputs[k].Set(&sum)
+	}
+	return h, inputs
+}
+
+func TestEveryTorqueIsWithinItsLimitsAndNoTickAllocates(t *testing.T) {
+	seen := map[transport.Status]bool{}
+	for _, settings := range []grasp.Settings{{}, {Network: grasp.Circular, MaxSteps: 1}} {
+		h, inputs := handInputs(t, func(cfg *config.Config) { cfg.Solver = settings })
+		for _, in := range inputs {
+			h.controller.Tick(&h.out, in)
+			seen[h.out.Status] = true
+			for j, limit := range h.cfg.Setup.Grasp.Options().Joints {
+				if effort := h.out.Efforts[j]; !(limit.MinTorque <= effort && effort <= limit.MaxTorque) {
+					t.Fatalf("tick %d, %v: %s has %g N m", in.Tick, h.out.Status, limit.Name, effort)
+				}
+			}
+		}
+		wantNoAllocation(t, h.cfg, inputs)
+	}
+	if len(seen) != 6 {
+		t.Errorf("got only the statuses %v", seen)
+	}
+}
+
+func TestJointStateAllocatesNothing(t *testing.T) {
 	h := newHandRig(t, nil)
 	h.hold()
-	h.request(h.in.Now, Contacts, `{"contacts": [{"name": "middle", "enabled": false}], "ramp": "50ms"}`)
-	h.request(h.in.Now, Move, `{"position": [0, 0, 0.001]}`)
-	h.request(h.in.Now, Release, "")
 	message := h.jointState(0, 16, nil)
-	if n := testing.AllocsPerRun(1, func() {
-		for range 100 {
-			if now := h.in.Now + ms; h.offerJoints(now, message) != nil || h.tick(now) == transport.Waiting {
-				t.Fatal(h.out.Status)
-			}
-			h.controller.Save(&h.state)
+	if n := testing.AllocsPerRun(100, func() {
+		if now := h.in.Now + ms; h.offerJoints(now, message) != nil || h.tick(now) != transport.OK {
+			t.Fatal(h.out.Status)
 		}
 	}); n != 0 {
 		t.Errorf("%v allocations", n)

@@ -36,6 +36,8 @@ type Reading struct {
 	Seq     uint64
 	Arrival time.Duration
 
+	Settling Settling
+
 	// Gravity is the last that this or any earlier message gave, if HasGravity.
 	Gravity    r3.Vec
 	HasGravity bool

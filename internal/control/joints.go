@@ -13,9 +13,15 @@ import (
 	"github.com/graspd/graspd/transport"
 )
 
-// maxJointValue bounds a joint's position and velocity, in SI units. It is far beyond any hand's,
-// and keeps the law's arithmetic finite.
-const maxJointValue = 1e6
+// These bounds on a joint state are in SI units. They are far beyond any hand's motion, and short of
+// the codes with which an encoder reports a fault, such as -32768.
+const (
+	// maxOvertravel is by how much a position's size may exceed that of its joint's limits. Less may be in
+	// degrees, which gets a warning.
+	maxOvertravel = 360
+	maxPosition   = 1e6 // for a joint without limits
+	maxVelocity   = 1e4
+)
 
 // Joints is the sum of the joint states so far.
 type Joints struct {
@@ -32,6 +38,8 @@ type handReceiver struct {
 	// Each joint is a stream of its own, since each finger may have its own publisher.
 	arrivals []time.Duration
 	orders   []order
+	heard    bool          // a joint state has come, whatever it named
+	heardAt  time.Duration // the last
 
 	observed State               // of a recent tick
 	saved    *savedHold          // to resume at the first whole joint state
@@ -47,15 +55,21 @@ func newHandReceiver(model *hand.Model) *handReceiver {
 }
 
 // Joints takes a joint state whose slices are in the order of the hand's JointNames, as from a
-// transport.JointDecoder for those. One that has none of the hand's joints changes nothing.
+// transport.JointDecoder for those. One with none of the hand's joints gives only its gravity.
 func (r *Receiver) Joints(now time.Duration, msg *transport.JointState) error {
 	h := r.hand
 	if h == nil {
 		return errNoHand
 	}
 	given, err := h.check(msg)
-	if err != nil || given == 0 {
+	if err != nil {
 		return err
+	}
+	if h.heard, h.heardAt = true, now; given == 0 {
+		if msg.HasGravity {
+			h.joints.Gravity, h.joints.Count = msg.Gravity, h.joints.Count+1
+		}
+		return nil
 	}
 	stamp, hasStamp := fromStamp(msg.Stamp, msg.HasStamp)
 	if !hasStamp {
@@ -99,11 +113,12 @@ func (h *handReceiver) check(msg *transport.JointState) (given uint64, err error
 			continue
 		}
 		given |= 1 << j
-		if !(math.Abs(q) <= maxJointValue) {
-			return 0, outOfRange("position", q, maxJointValue, "for joint "+names[j])
+		joint := &h.model.Joints()[j]
+		if most := min(max(-joint.Lower, joint.Upper)+maxOvertravel, maxPosition); !(math.Abs(q) <= most) {
+			return 0, outOfRange("position", q, most, "for joint "+names[j])
 		}
-		if hasVelocity(msg, j) && !(math.Abs(msg.Velocity[j]) <= maxJointValue) {
-			return 0, outOfRange("velocity", msg.Velocity[j], maxJointValue, "for joint "+names[j])
+		if hasVelocity(msg, j) && !(math.Abs(msg.Velocity[j]) <= maxVelocity) {
+			return 0, outOfRange("velocity", msg.Velocity[j], maxVelocity, "for joint "+names[j])
 		}
 	}
 	return given, checkGravity(msg.Gravity, msg.HasGravity)
@@ -184,9 +199,9 @@ func (r *Receiver) handWarnings(now time.Duration) []transport.Warning {
 			warnings = append(warnings, transport.Warning{Kind: kind, Message: message})
 		}
 	}
-	// With every joint silent, the status says enough.
+	// With no joint states at all, the status says enough.
 	lack := h.lack(now, r.staleAfter)
-	warn(lack != "" && h.joints.Count > 0 && now-h.joints.Arrival < r.staleAfter, "missing_joints", lack)
+	warn(lack != "" && h.heard && now-h.heardAt < r.staleAfter, "missing_joints", lack)
 	inDegrees := h.names(func(j int) bool {
 		joint, q := h.model.Joints()[j], h.joints.Position[j]
 		return joint.Type == urdf.Revolute && math.Abs(q) > 2*math.Pi && (q < joint.Lower || q > joint.Upper)

@@ -31,8 +31,12 @@ type Receiver struct {
 	pipeline *pipeline
 	order    order
 	history  history
-	stamp    time.Duration // of the last reading, or 0
-	frames   [2]string     // the first that a reading named, and another
+	frames   [2]string // the first that a reading named, and another
+
+	// These time the low-pass.
+	period        time.Duration // of the ticks, or 0 if each reading gets its own
+	stamp         time.Duration // of the last reading, or 0
+	stampRepeated bool
 
 	hand *handReceiver // nil without a hand
 }
@@ -93,7 +97,10 @@ func (r *Receiver) Wrench(now time.Duration, msg *transport.Wrench, contacts []b
 	r.noteFrame(msg.Frame)
 
 	reading := &r.in.Reading
-	r.pipeline.accept(reading, msg, x, r.interval(now, msg), r.gravity())
+	stamp, _ := fromStamp(msg.Stamp, msg.HasStamp)
+	last, this := r.timeReading(now, stamp)
+	r.pipeline.hold(last)
+	r.pipeline.accept(reading, msg, x, this, r.gravity())
 	reading.Arrival = now
 	r.history.add(r.pipeline.untooled(reading, r.gravity()), now)
 	return nil
@@ -111,17 +118,6 @@ func wrenchMark(msg *transport.Wrench) mark {
 		return stampMark(stamp)
 	}
 	return mark{}
-}
-
-// interval returns the time since the last reading. Stamps give it where they advance in a
-// believable way, since a network delivers readings in bursts.
-func (r *Receiver) interval(now time.Duration, msg *transport.Wrench) time.Duration {
-	last := r.stamp
-	r.stamp, _ = fromStamp(msg.Stamp, msg.HasStamp)
-	if dt := r.stamp - last; last != 0 && r.stamp != 0 && dt > 0 && dt < r.staleAfter {
-		return dt
-	}
-	return now - r.in.Reading.Arrival
 }
 
 // gravity returns the one in the object frame, for readings that give none.

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"time"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/internal/control/request"
 	"github.com/graspd/graspd/transport"
@@ -84,6 +86,9 @@ func (r *Receiver) adopt(next *config.Setup) error {
 			return err
 		}
 		r.regrasped()
+	}
+	if next.Object.Gravity != r.setup.Object.Gravity { // It is newer than any that a reading gave.
+		r.in.Reading.Gravity, r.in.Reading.HasGravity, r.pipeline.gravities = r3.Vec{}, false, [3]median{}
 	}
 	r.setup.Object, r.in.Object, r.frozen = next.Object, next.Object, nil
 	r.recondition()

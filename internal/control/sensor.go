@@ -25,8 +25,9 @@ type pipeline struct {
 	gravities [3]median
 	gravity   r3.Vec // the last given
 
-	measured [6]float64 // after the median
-	filtered [6]float64
+	measured   [6]float64 // after the median
+	unfiltered [6]float64 // after the tool
+	filtered   [6]float64
 }
 
 func newPipeline(sensor *config.Sensor) *pipeline {
@@ -77,7 +78,12 @@ func outOfRange(field string, x, limit float64, unit string) error {
 	}
 }
 
-// accept passes a reading that check has scaled to x, and that came dt after the one in r.
+// hold runs the low-pass on the last reading for dt more.
+func (p *pipeline) hold(dt time.Duration) {
+	p.filtered = Lowpass(p.filtered, p.unfiltered, dt, p.sensor.LowpassHz)
+}
+
+// accept passes a reading that check has scaled to x into r, and runs the low-pass on it for dt.
 // The caller sets its Arrival. gravity stands until a message gives its own.
 func (p *pipeline) accept(r *Reading, msg *transport.Wrench, x [6]float64, dt time.Duration, gravity r3.Vec) {
 	n := p.sensor.Median
@@ -97,16 +103,19 @@ func (p *pipeline) accept(r *Reading, msg *transport.Wrench, x [6]float64, dt ti
 }
 
 // condition does the steps after the median. With a dt of 0 it applies a new bias or gravity to
-// the last reading; a low-pass then follows with the readings to come.
+// the last reading; a low-pass then follows in time.
 func (p *pipeline) condition(r *Reading, dt time.Duration, gravity r3.Vec) {
 	x := p.untooled(r, gravity)
 	for i := range x {
 		x[i] -= p.sensor.Bias[i]
 	}
-	if r.Valid {
-		x = Lowpass(p.filtered, x, dt, p.sensor.LowpassHz)
+	if p.unfiltered = x; !r.Valid {
+		p.filtered = x
 	}
-	p.filtered, r.Load = x, p.pose.toObject(x)
+	p.hold(dt)
+	if r.Load = p.pose.toObject(p.filtered); r.Settling.From > 0 {
+		r.Settling.Target = p.pose.toObject(x)
+	}
 }
 
 // untooled returns the last reading without the tool's weight: what a tare takes for the bias.
@@ -132,25 +141,6 @@ func Scaled(force, torque r3.Vec, sensor *config.Sensor) [6]float64 {
 		x[i] = float64(x[i] * sensor.Scale[i])
 	}
 	return x
-}
-
-// Lowpass returns where a first-order filter at y is after x has been held for dt.
-func Lowpass(y, x [6]float64, dt time.Duration, cutoffHz float64) [6]float64 {
-	if cutoffHz == 0 {
-		return x
-	}
-	if dt <= 0 {
-		return y
-	}
-	gain := -math.Expm1(-2 * math.Pi * cutoffHz * dt.Seconds())
-	for i := range x {
-		y[i] += gain * (x[i] - y[i])
-		// A decay to zero would otherwise end among the subnormal numbers, which are slow.
-		if math.Abs(x[i]-y[i]) < 1e-30 {
-			y[i] = x[i]
-		}
-	}
-	return y
 }
 
 // median is a running median. It starts as if its first value had always been there, so that a

@@ -161,6 +161,7 @@ func TestTareIsRefusedOnAMovingLoadAndCanBeSet(t *testing.T) {
 func TestVibrationIsFilteredBeforeTheTickSamplesIt(t *testing.T) {
 	for _, burst := range []int{1, 10} {
 		r := newRig(t, tripod+"rate_hz: 100\nsensor: {lowpass_hz: 5}")
+		r.receiver.TicksEvery(r.cfg.Period())
 		for k := range 1500 {
 			measured, arrived := time.Duration(k)*2*ms, time.Duration((k/burst+1)*burst)*2*ms
 			stamp := transport.NewStamp(time.Unix(1e9, 0).Add(measured))

@@ -51,6 +51,7 @@ func newInputs(cfg *config.Config, c *counters) (*inputs, error) {
 	if err != nil {
 		return nil, err
 	}
+	receiver.TicksEvery(cfg.Period())
 	in := &inputs{
 		cfg: cfg, epoch: time.Now(), counters: c, receiver: receiver,
 		mail: mailbox.New[control.Input](nil), states: mailbox.New[control.State](nil),

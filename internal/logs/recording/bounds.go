@@ -28,7 +28,7 @@ type bounds struct {
 func newBounds(setup *config.Setup, header, joints int) bounds {
 	b := bounds{
 		opening:    int64(header) + numberBound + endBound,
-		tick:       int64(170 + 21*numberBound + setup.Grasp.Len()*(3+4*numberBound)),
+		tick:       int64(220 + 29*numberBound + setup.Grasp.Len()*(3+4*numberBound)),
 		checkpoint: 32,
 		setup:      int64(460 + 42*numberBound + escapeBound*len(setup.Sensor.Frame)),
 	}

@@ -60,6 +60,12 @@ type wrench struct {
 	Gravity []number      `json:"gravity"`
 	Seq     uint64        `json:"seq"`
 	Arrival time.Duration `json:"arrival_ns"`
+
+	Settling *struct {
+		Target []number      `json:"target"`
+		From   time.Duration `json:"from_ns"`
+		Until  time.Duration `json:"until_ns"`
+	} `json:"settling"`
 }
 
 func appendReading(b []byte, r *control.Reading) []byte {
@@ -68,8 +74,12 @@ func appendReading(b []byte, r *control.Reading) []byte {
 	}
 	b = appendVec(append(b, `{"force":`...), r.Raw.Force)
 	b = appendVec(append(b, `,"torque":`...), r.Raw.Torque)
-	f, t := r.Load.Force, r.Load.Torque
-	b = appendList(append(b, `,"load":`...), f.X, f.Y, f.Z, t.X, t.Y, t.Z)
+	b = appendWrench(append(b, `,"load":`...), r.Load)
+	if s := &r.Settling; s.From > 0 {
+		b = appendWrench(append(b, `,"settling":{"target":`...), s.Target)
+		b = strconv.AppendInt(append(b, `,"from_ns":`...), int64(s.From), 10)
+		b = append(strconv.AppendInt(append(b, `,"until_ns":`...), int64(s.Until), 10), '}')
+	}
 	if r.HasGravity {
 		b = appendVec(append(b, `,"gravity":`...), r.Gravity)
 	}
@@ -92,7 +102,13 @@ func (w *wrench) store(dst *control.Reading, h *Header) error {
 		}
 	}
 	if h.Format > 1 {
-		r.Load = grasp.Wrench{Force: vec(w.Load), Torque: vec(w.Load[3:])}
+		r.Load = wrenchOf(w.Load)
+	}
+	if s := w.Settling; s != nil {
+		if len(s.Target) != 6 {
+			return errors.New("want six numbers in the wrench's target")
+		}
+		r.Settling = control.Settling{Target: wrenchOf(s.Target), From: s.From, Until: s.Until}
 	}
 	if w.Gravity != nil {
 		r.Gravity, r.HasGravity = vec(w.Gravity), true
@@ -176,6 +192,12 @@ func (j *joints) store(dst *control.Joints, n int) error {
 	}
 	return nil
 }
+
+func appendWrench(b []byte, w grasp.Wrench) []byte {
+	return appendList(b, w.Force.X, w.Force.Y, w.Force.Z, w.Torque.X, w.Torque.Y, w.Torque.Z)
+}
+
+func wrenchOf(x []number) grasp.Wrench { return grasp.Wrench{Force: vec(x), Torque: vec(x[3:])} }
 
 func appendVec(b []byte, v r3.Vec) []byte { return appendList(b, v.X, v.Y, v.Z) }
 

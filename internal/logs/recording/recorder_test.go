@@ -52,7 +52,9 @@ type loop struct {
 }
 
 func newLoop(cfg *config.Config, r *Recorder) *loop {
-	return &loop{receiver: must(control.NewReceiver(cfg)), controller: must(control.New(cfg)), recorder: r, send: sendWrenches}
+	l := &loop{receiver: must(control.NewReceiver(cfg)), controller: must(control.New(cfg)), recorder: r, send: sendWrenches}
+	l.receiver.TicksEvery(cfg.Period())
+	return l
 }
 
 func (l *loop) now() time.Duration { return time.Duration(l.ticks) * time.Millisecond }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/grasp"
@@ -37,7 +38,9 @@ func (r *Reader) Under(cfg *config.Config, warn func(string)) {
 	if o.own.Sensor != o.other.Sensor || o.other.Sensor.Tool.Mass > 0 && o.own.Object.Gravity != o.other.Object.Gravity {
 		unordered := *cfg // A recording has no reading's stamp.
 		unordered.Setup.Sensor.Ordered = false
-		o.receiver, o.fault = control.NewReceiver(&unordered)
+		if o.receiver, o.fault = control.NewReceiver(&unordered); o.fault == nil {
+			o.receiver.TicksEvery(time.Duration(float64(time.Second) / r.Header.RateHz))
+		}
 	}
 	if !sameHand(o.own, o.other) {
 		o.fault = errors.New("a hand's recording needs a configuration with the same joints and contacts, and any other needs one without a hand")
