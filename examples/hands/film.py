@@ -16,9 +16,15 @@ WIDTH, HEIGHT = 320, 280
 class Film:
     def __init__(self, scene: Scene, wrist: Wrist) -> None:
         self._scene, self._wrist = scene, wrist
-        self._renderer = mujoco.Renderer(scene.model, HEIGHT, WIDTH)
+        try:
+            self._renderer = mujoco.Renderer(scene.model, HEIGHT, WIDTH)
+        except mujoco.FatalError as error:
+            raise SystemExit("no OpenGL: with no display, install libosmesa6 and set MUJOCO_GL=osmesa") from error
+        parts = scene.data.geom_xpos
+        self._middle = (parts.min(axis=0) + parts.max(axis=0)) / 2
+        self._distance = 4.2 * (np.linalg.norm(parts - self._middle, axis=1).max() + 0.025)  # m
         self._frames: list[Image.Image] = []
-        scene.model.vis.headlight.ambient = 0.35
+        scene.model.vis.headlight.ambient = 0.45
         scene.model.vis.headlight.diffuse = 0.6
 
     def shoot(self, status: str) -> None:
@@ -31,7 +37,7 @@ class Film:
         view = world @ rotation(np.radians([0, 0, 35])) @ rotation(np.radians([70, 0, 0]))
         shake = world @ self._wrist.acceleration(time) / SHAKE_RATE**2
         camera = scene.model.camera("view")
-        camera.pos, camera.quat = 0.7 * scene.placement.center + shake + 0.45 * view[:, 2], quaternion_of(view)
+        camera.pos, camera.quat = self._middle + shake + self._distance * view[:, 2], quaternion_of(view)
         mujoco.mj_camlight(scene.model, scene.data)
         self._renderer.update_scene(scene.data, "view")
         frame = Image.fromarray(self._renderer.render())
@@ -42,6 +48,6 @@ class Film:
 
     def save(self, path: Path) -> None:
         self._renderer.close()
-        palette = self._frames[0].quantize(48)
+        palette = self._frames[0].quantize(64)
         first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in self._frames)
         first.save(path, "GIF", save_all=True, append_images=rest, duration=FRAME_TIME * 1000, loop=0, optimize=True)

@@ -11,9 +11,9 @@ from typing import Protocol
 
 import mujoco
 import numpy as np
+from daemon import ENVIRONMENT, serve
 from geometry import Array
 from hand import Hand
-from hold import daemon
 
 import graspd
 
@@ -60,7 +60,7 @@ class Replay:
     @contextlib.contextmanager
     def open(hand: Hand, config: Path) -> Iterator["Replay"]:
         command, pipe = ["graspd", "replay", "--config", str(config), "-"], subprocess.PIPE
-        with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, text=True) as process:
+        with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, text=True, env=ENVIRONMENT) as process:
             yield Replay(hand, process)
             errors = process.communicate()[1]
             if process.returncode:
@@ -98,7 +98,7 @@ class Live:
     @staticmethod
     @contextlib.contextmanager
     def open(hand: Hand, config: Path) -> Iterator["Live"]:
-        with daemon(config) as url, graspd.Client(url, accept=graspd.STATUSES) as client:
+        with serve(config) as url, graspd.Client(url, accept=graspd.STATUSES) as client:
             yield Live(hand, client)
 
     def _send_state(self, state: State) -> int:

@@ -1,17 +1,11 @@
 """Holds an object in MuJoCo, with any hand that a graspd configuration describes, through a real daemon."""
 
 import argparse
-import contextlib
-import json
-import shutil
-import subprocess
+import statistics
 import sys
-import tempfile
-import time
-from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
+from daemon import private_copy, serve
 from film import Film
 from geometry import SHAPES
 from hand import Hand
@@ -28,9 +22,9 @@ MAX_SLIP, MAX_DRIFT, DROPPED = 0.0005, 0.005, 0.2  # m
 def hold(client: graspd.Client, scene: Scene, wrist: Wrist, film: Film | None) -> bool:
     """Closes the loop: joint angles to graspd, and its torques to the joints. This is the part to copy."""
     joints, normals = scene.hand.joints, dict(zip(scene.hand.contacts, scene.placement.normals, strict=True))
-    client.send_joints(joints, scene.angles, time=scene.time, gravity=wrist.gravity(scene.time))
+    client.send_joints(joints, scene.angles)
     client.hold(normals, mass=scene.mass, center_of_mass=scene.center_of_mass)
-    drift, squeeze, status = 0.0, [], ""
+    drift, squeezes, statuses = 0.0, [], set()
     while scene.time < DURATION and drift < DROPPED:
         gravity = wrist.gravity(scene.time)
         seq = client.send_joints(joints, scene.angles, time=scene.time, gravity=gravity)
@@ -41,54 +35,46 @@ def hold(client: graspd.Client, scene: Scene, wrist: Wrist, film: Film | None) -
             scene.step(torques, gravity)
 
         drift = max(drift, scene.drift)
-        squeeze.append(scene.normal_forces.sum())
-        if command.status != status:
-            status = command.status
-            print(f"{scene.time:4.2f} s  {status}")
+        squeezes.append(scene.normal_forces.sum())
+        if command.status not in statuses:
+            statuses.add(command.status)
+            print(f"{scene.time:4.2f} s  {command.status}")
         if film:
-            film.shoot(status)
+            film.shoot(command.status)
     client.release()
-    held = scene.slip < MAX_SLIP and drift < MAX_DRIFT
+
+    held, squeeze = scene.slip < MAX_SLIP and drift < MAX_DRIFT, statistics.fmean(squeezes)
     outcome = "held" if held else "dropped" if drift >= DROPPED else "shifted"
-    print(
-        f"{outcome}: slip {scene.slip * 1e3:.2f} mm, drift {drift * 1e3:.1f} mm, mean squeeze {np.mean(squeeze):.1f} N"
-    )
+    print(f"{outcome}: slip {scene.slip * 1e3:.2f} mm, drift {drift * 1e3:.1f} mm, mean squeeze {squeeze:.1f} N")
+    if not held and "saturated" in statuses:
+        print("The load was beyond the limits: check the torque limits and max_normal, or try a smaller --mass.")
     return held
 
 
-@contextlib.contextmanager
-def daemon(config: Path, *flags: str) -> Iterator[str]:
-    """Runs graspd with a NATS server of its own, on a free port, and gives that server's URL."""
-    if not shutil.which("graspd"):
-        sys.exit("graspd is not on the PATH: see docs/tutorial.md")
-    command = ["graspd", "run", "--config", str(config), "--listen", "127.0.0.1:0", *flags]
-    with tempfile.NamedTemporaryFile("w") as log, subprocess.Popen(command, stderr=log) as process:
-        try:
-            while '"message":"connected"' not in (text := Path(log.name).read_text()):
-                if process.poll() is not None:
-                    sys.exit(Path(log.name).read_text().strip())
-                time.sleep(0.02)
-            yield next(json.loads(line)["url"] for line in text.splitlines() if '"message":"starting"' in line)
-        finally:
-            process.terminate()
+def positive(text: str) -> float:
+    if not 0 < float(text) < 1e3:
+        raise argparse.ArgumentTypeError(f"want a number between 0 and 1000, got {text}")
+    return float(text)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("config", type=Path, nargs="?", default=Path(__file__).with_name("quad.yaml"))
     parser.add_argument("--object", choices=SHAPES, default="box")
-    parser.add_argument("--mass", type=float, default=0.2, help="in kg")
-    parser.add_argument("--scale", type=float, help="times the object's size; by default, the first that fits")
-    parser.add_argument("--friction", type=float, default=0.8, help="the real one, which graspd is not told")
-    parser.add_argument("--gif", type=Path, help="save an animation")
-    parser.add_argument("--nats", metavar="URL", help="use the daemon there, which must drive no real hand")
+    parser.add_argument("--mass", type=positive, default=0.2, help="in kg")
+    parser.add_argument("--scale", type=positive, help="times the object's size; by default, the first that fits")
+    parser.add_argument("--friction", type=positive, default=0.8, help="the real one, which graspd is not told")
+    parser.add_argument("--gif", type=Path, metavar="FILE", help="save an animation")
+    parser.add_argument("--record", metavar="FILE", help="record the run, for graspd view and graspd replay")
     args = parser.parse_args()
 
-    with contextlib.nullcontext(args.nats) if args.nats else daemon(args.config) as url:
-        hand = Hand(args.config)
+    # The physics may pause for as long as it likes.
+    flags = ["--stale-after", "1m", *(["--record", args.record] if args.record else [])]
+    with private_copy(args.config) as config:
+        hand = Hand(config)
         scene, wrist = Scene(hand, place(hand, SHAPES[args.object], args.scale), args.mass, args.friction), Wrist()
         film = Film(scene, wrist) if args.gif else None
-        with graspd.Client(url, accept=graspd.STATUSES) as client:
+        with serve(config, *flags) as url, graspd.Client(url, accept=graspd.STATUSES) as client:
             held = hold(client, scene, wrist, film)
     if film:
         film.save(args.gif)

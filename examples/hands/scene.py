@@ -9,7 +9,7 @@ from hand import Hand
 from placement import Placement
 
 STEP = 0.001  # s
-ORANGE = (0.95, 0.6, 0.2, 1)
+ORANGE = (1, 0.62, 0.15, 0.6)
 
 
 class Scene:

@@ -4,13 +4,13 @@ import argparse
 import collections
 import itertools
 import sys
-import tempfile
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import yaml
+from daemon import private_copy
 from geometry import SHAPES, Array, quaternion_of, rotation
 from grips import Belief, Command, Fixed, Grip, Live, Replay, State
 from hand import Hand
@@ -201,6 +201,18 @@ def summarize(outcomes: list[Outcome]) -> str:
     return text
 
 
+def adjust(config: Path, reserve: float | None, *, servo: bool, pinch: bool) -> None:
+    settings = yaml.safe_load(config.read_text())
+    contacts = settings["grasp"]["contacts"]
+    if servo:
+        settings["hand"]["servo_stiffness"] = SERVO_STIFFNESS
+    if pinch:
+        contacts[:] = [c | {"model": "soft", "torsion_radius": 0.005} for c in (contacts[0], contacts[-1])]
+    if reserve is not None:
+        contacts[:] = [c | {"normal_reserve": reserve} for c in contacts]
+    config.write_text(yaml.safe_dump(settings))
+
+
 KINDS = {"shake": shake, "realtime": realtime, "lift": lift, "move": move, "lost": lost}
 
 
@@ -217,20 +229,9 @@ def main() -> None:
     parser.add_argument("--verbose", action="store_true", help="print each trial")
     args = parser.parse_args()
 
-    settings = yaml.safe_load(args.config.read_text())
-    settings["hand"]["urdf"] = str(args.config.resolve().parent / settings["hand"]["urdf"])
-    if args.servo:
-        settings["hand"]["servo_stiffness"] = SERVO_STIFFNESS
-    if args.reserve is not None:
-        for contact in settings["grasp"]["contacts"]:
-            contact["normal_reserve"] = args.reserve
-    if args.pinch:
-        first, *_, last = settings["grasp"]["contacts"]
-        settings["grasp"]["contacts"] = [c | {"model": "soft", "torsion_radius": 0.005} for c in (first, last)]
     all_passed = True
-    with tempfile.TemporaryDirectory() as folder:
-        config = Path(folder, "hand.yaml")
-        config.write_text(yaml.safe_dump(settings))
+    with private_copy(args.config) as config:
+        adjust(config, args.reserve, servo=args.servo, pinch=args.pinch)
         hand = Hand(config)
         placements = {name: place(hand, shape) for name, shape in SHAPES.items()}
         cases = itertools.product(range(args.seeds), SHAPES)
