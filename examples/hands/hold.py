@@ -74,7 +74,7 @@ def main() -> None:
         hand = Hand(config)
         scene, wrist = Scene(hand, place(hand, SHAPES[args.object], args.scale), args.mass, args.friction), Wrist()
         film = Film(scene, wrist) if args.gif else None
-        with serve(config, *flags) as url, graspd.Client(url, accept=graspd.STATUSES) as client:
+        with serve(config, *flags) as url, graspd.Client(url, accept=graspd.STATUSES, max_delay=60) as client:
             held = hold(client, scene, wrist, film)
     if film:
         film.save(args.gif)

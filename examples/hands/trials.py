@@ -4,7 +4,7 @@ import argparse
 import collections
 import itertools
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -63,6 +63,7 @@ class Trial:
         shake: bool = True,
         noisy: bool = True,
         duration: float = DURATION,
+        until_failure: bool = False,
         script: Callable[[int], None] | None = None,
     ) -> Run:
         """Closes the loop. The script is called before each tick, with the time in ms."""
@@ -88,7 +89,7 @@ class Trial:
 
         run, command = Run(scene), Command(np.zeros(count))
         queue = collections.deque([command] * round(self.delay / STEP))
-        while scene.time < duration and scene.drift < DROPPED:
+        while scene.time < duration and scene.drift < DROPPED and not (until_failure and scene.slip > MAX_SLIP):
             if script:
                 script(round(scene.time * 1e3))
             real_gravity = gravity()
@@ -182,14 +183,18 @@ def lost(trial: Trial) -> Outcome:
     return alarm < MAX_ALARM, {"lost after, s": alarm}
 
 
-def least_fixed_grip(trials: Iterable[Trial]) -> float:
-    """Returns the least squeeze, to 2%, at which a fixed grip passes each trial in turn."""
-    squeeze = 3.0
-    for trial in trials:
-        while not trial.run(scene := trial.scene(), Fixed(trial.hand, squeeze)).held:
-            if (squeeze := squeeze * (1.02 if scene.drift < DROPPED else 1.06)) > 40:
-                return np.inf
-    return squeeze
+def least_fixed_grip(trials: list[Trial]) -> list[Outcome]:
+    """Raises a fixed squeeze in steps of 2% until it passes every trial, and returns those runs."""
+    squeeze, outcomes = 4.0, list[Outcome]()
+    queue = collections.deque(trials)
+    while len(outcomes) < len(trials):
+        run = queue[0].run(queue[0].scene(), Fixed(queue[0].hand, squeeze), until_failure=True)
+        if run.held or squeeze > 40:
+            outcomes.append((run.held, run.figures()))
+            queue.rotate(-1)
+        else:
+            squeeze, outcomes = 1.02 * squeeze, []
+    return outcomes
 
 
 def summarize(outcomes: list[Outcome]) -> str:
@@ -240,14 +245,10 @@ def main() -> None:
             for seed, shape in cases
         ]
         for kind in args.kinds:
-            if kind == "fixed":
-                print(f"fixed: the least squeeze that passes is {least_fixed_grip(trials):.2f} N", flush=True)
-                continue
-            outcomes = []
-            for trial in trials:
-                outcomes.append(KINDS[kind](trial))
-                if args.verbose or not outcomes[-1][0]:
-                    print(f"  {trial.shape}, seed {trial.seed}: {summarize(outcomes[-1:])}", flush=True)
+            outcomes = least_fixed_grip(trials) if kind == "fixed" else [KINDS[kind](trial) for trial in trials]
+            for trial, outcome in zip(trials, outcomes, strict=True):
+                if kind != "fixed" and (args.verbose or not outcome[0]):
+                    print(f"  {trial.shape}, seed {trial.seed}: {summarize([outcome])}")
             print(f"{kind}: {summarize(outcomes)}", flush=True)
             all_passed &= all(passed for passed, _ in outcomes)
     sys.exit(0 if all_passed else 1)
