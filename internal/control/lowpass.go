@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/graspd/graspd/grasp"
+	"github.com/graspd/graspd/transport"
 )
 
 // Lowpass returns where a first-order filter at y is after x has been held for dt.
@@ -51,23 +52,67 @@ func (r *Reading) loadAt(age, staleAfter time.Duration, cutoffHz float64) grasp.
 
 // TicksEvery says that ticks come at a period of their own, and not one with each reading. The
 // low-pass then gives a new reading at most a period's weight, and the ticks give it the rest.
-func (r *Receiver) TicksEvery(period time.Duration) { r.period = period }
+func (r *Receiver) TicksEvery(period time.Duration) { r.sampling.period = period }
+
+// sampling tells the low-pass how far apart readings were measured. Their arrivals alone would not
+// do: a network delivers in bursts, and readings of unequal weight let a vibration through.
+type sampling struct {
+	period time.Duration // of the ticks, or 0 if each reading gets its own
+
+	stamp    time.Duration // of the last reading, or 0
+	repeated bool          // it was that of the one before too
+
+	mean  time.Duration // of the recent intervals between arrivals
+	count int           // how many it is of
+}
+
+// meanIntervals is about how many arrivals the mean spans: more than most bursts.
+const meanIntervals = 64
+
+// next returns the time from the last reading to msg, which arrived a gap later. It is steady unless
+// it is the gap itself.
+func (s *sampling) next(msg *transport.Wrench, gap, staleAfter time.Duration) (dt time.Duration, steady bool) {
+	stamp, ok := fromStamp(msg.Stamp, msg.HasStamp)
+	if !ok && s.period > 0 { // Otherwise the time is already the arrival.
+		stamp, _ = fromSeconds(msg.Time, msg.HasTime)
+	}
+	step := stamp - s.stamp
+	// Stamps that are coarser than the sensor's rate would count the same time twice.
+	stamped := stamp != 0 && s.stamp != 0 && !s.repeated && 0 < step && step < staleAfter
+	s.stamp, s.repeated = stamp, step == 0
+	if gap >= staleAfter {
+		s.count = 0
+	} else {
+		s.count = min(s.count+1, meanIntervals)
+		s.mean += (gap - s.mean) / time.Duration(s.count)
+	}
+	switch {
+	case stamped:
+		return step, true
+	case s.count > 0 && s.mean < s.period:
+		return s.mean, true
+	}
+	return gap, false
+}
 
 // timeReading returns how long the low-pass is to hold the last reading and then this one, and
 // sets the ages at which ticks carry it on.
-func (r *Receiver) timeReading(now, stamp time.Duration) (last, this time.Duration) {
-	reading := &r.in.Reading
-	dt, until := now-reading.Arrival, r.staleAfter
-	// Stamps give the interval, since a network delivers readings in bursts. Those of a clock
-	// that is coarser than the sensor's rate would count the same time twice.
-	step := stamp - r.stamp
-	if stamp != 0 && r.stamp != 0 && !r.stampRepeated && 0 < step && step < r.staleAfter {
-		dt, until = step, step
+func (r *Receiver) timeReading(now time.Duration, msg *transport.Wrench) (last, this time.Duration) {
+	if r.setup.Sensor.LowpassHz == 0 {
+		return 0, 0
 	}
-	r.stamp, r.stampRepeated = stamp, step == 0
-	if r.period == 0 || r.setup.Sensor.LowpassHz == 0 {
+	reading, period, gap := &r.in.Reading, r.sampling.period, r.staleAfter
+	if reading.Valid {
+		gap = now - reading.Arrival
+	}
+	dt, steady := r.sampling.next(msg, gap, r.staleAfter)
+	if period == 0 {
 		return 0, dt
 	}
-	reading.Settling.From, reading.Settling.Until = r.period, max(until, r.period)
-	return max(0, dt-r.period), min(dt, r.period)
+	until := r.staleAfter
+	if steady { // The next reading will bring the time beyond this, however late it comes.
+		until = dt
+	}
+	reading.Settling.From, reading.Settling.Until = period, max(until, period)
+	return max(0, dt-period), min(dt, period)
 }

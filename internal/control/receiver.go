@@ -1,6 +1,7 @@
 package control
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -29,14 +30,10 @@ type Receiver struct {
 	restored []string
 
 	pipeline *pipeline
-	order    order
+	sampling sampling
+	orders   [2]order // for each of wrenchMarks
 	history  history
 	frames   [2]string // the first that a reading named, and another
-
-	// These time the low-pass.
-	period        time.Duration // of the ticks, or 0 if each reading gets its own
-	stamp         time.Duration // of the last reading, or 0
-	stampRepeated bool
 
 	hand *handReceiver // nil without a hand
 }
@@ -79,9 +76,9 @@ func (r *Receiver) Wrench(now time.Duration, msg *transport.Wrench, contacts []b
 	if err != nil {
 		return err
 	}
-	place := wrenchMark(msg)
+	marks := wrenchMarks(msg)
 	if r.setup.Sensor.Ordered {
-		if err := r.order.check(place, now, r.staleAfter); err != nil {
+		if err := cmp.Or(r.orders[0].check(marks[0], now, r.staleAfter), r.orders[1].check(marks[1], now, r.staleAfter)); err != nil {
 			return err
 		}
 	}
@@ -93,12 +90,13 @@ func (r *Receiver) Wrench(now time.Duration, msg *transport.Wrench, contacts []b
 		r.regrasped()
 		_ = r.toggle(before, r.in.Grasp.disabled(), now, 0) // Only a ramp can be refused.
 	}
-	r.order.accept(place)
+	for i, m := range marks {
+		r.orders[i].accept(m)
+	}
 	r.noteFrame(msg.Frame)
 
 	reading := &r.in.Reading
-	stamp, _ := fromStamp(msg.Stamp, msg.HasStamp)
-	last, this := r.timeReading(now, stamp)
+	last, this := r.timeReading(now, msg)
 	r.pipeline.hold(last)
 	r.pipeline.accept(reading, msg, x, this, r.gravity())
 	reading.Arrival = now
@@ -106,18 +104,19 @@ func (r *Receiver) Wrench(now time.Duration, msg *transport.Wrench, contacts []b
 	return nil
 }
 
-// wrenchMark puts a log's time last, since that is when the row was received, and not measured.
-func wrenchMark(msg *transport.Wrench) mark {
+// wrenchMarks returns what must advance: a header's stamp, or else both the seq and the time.
+// The time cannot stand alone, since in a log it is when the row was received.
+func wrenchMarks(msg *transport.Wrench) (marks [2]mark) {
 	if stamp, ok := fromStamp(msg.Stamp, msg.HasStamp); ok {
-		return stampMark(stamp)
+		return [2]mark{stampMark(stamp)}
 	}
 	if msg.HasSeq() {
-		return seqMark(msg.Seq)
+		marks[0] = seqMark(msg.Seq)
 	}
 	if stamp, ok := fromSeconds(msg.Time, msg.HasTime); ok {
-		return stampMark(stamp)
+		marks[1] = stampMark(stamp)
 	}
-	return mark{}
+	return marks
 }
 
 // gravity returns the one in the object frame, for readings that give none.

@@ -73,7 +73,7 @@ func TestSensorThatRailsLeavesTheLastGoodLoad(t *testing.T) {
 }
 
 func TestFrozenStampGoesStale(t *testing.T) {
-	for _, place := range []string{`"header": {"stamp": {"sec": 7, "nanosec": 1}, "seq": %d}`, `"time": 7.5, "count": %d`} {
+	for _, place := range []string{`"header": {"stamp": {"sec": 7, "nanosec": 1}, "seq": %d}`, `"time": 7.5, "count": %d`, `"time": 7.5, "seq": %d`, `"time": %d, "seq": 7`} {
 		r := newRig(t, tripod+"sensor: {ordered: true}")
 		r.send(0, `{"force": [0, 0, -2], `+place+`}`, 0)
 		for k := 1; k <= 2000; k++ {
@@ -159,18 +159,20 @@ func TestTareIsRefusedOnAMovingLoadAndCanBeSet(t *testing.T) {
 
 // A filter that saw only the ticks' readings would alias 101 Hz to 1 Hz, and pass it.
 func TestVibrationIsFilteredBeforeTheTickSamplesIt(t *testing.T) {
-	for _, burst := range []int{1, 10} {
+	for trial := range 6 {
+		burst, hasStamp, hasTime := []int{1, 10}[trial%2], trial/2 == 1, trial/2 == 2
 		r := newRig(t, tripod+"rate_hz: 100\nsensor: {lowpass_hz: 5}")
 		r.receiver.TicksEvery(r.cfg.Period())
 		for k := range 1500 {
 			measured, arrived := time.Duration(k)*2*ms, time.Duration((k/burst+1)*burst)*2*ms
 			stamp := transport.NewStamp(time.Unix(1e9, 0).Add(measured))
-			w := transport.Wrench{Force: r3.Vec{Z: -5 - 3*math.Sin(2*math.Pi*101*measured.Seconds())}, Stamp: stamp, HasStamp: burst > 1}
+			w := transport.Wrench{Force: r3.Vec{Z: -5 - 3*math.Sin(2*math.Pi*101*measured.Seconds())}, Stamp: stamp, HasStamp: hasStamp}
+			w.Time, w.HasTime = measured.Seconds(), hasTime
 			if r.send(arrived, "%s", w.Append(nil)); k%5 != 4 {
 				continue
 			}
 			if r.tick(arrived); k > 250 && math.Abs(r.out.Fingers[0].NormalForce-2.5*holds2N) > 0.2 {
-				t.Fatalf("in bursts of %d, at %v: the thumb gets %g N", burst, arrived, r.out.Fingers[0].NormalForce)
+				t.Fatalf("trial %d, at %v: the thumb gets %g N", trial, arrived, r.out.Fingers[0].NormalForce)
 			}
 		}
 	}
