@@ -3,6 +3,7 @@ package recording
 import (
 	"bytes"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"math"
@@ -61,6 +62,36 @@ func TestVersion1WithALowpassReplaysToItsForces(t *testing.T) {
 		c, damaged, err := compare(text, nil)
 		if ticks := bytes.Count(text, []byte(`{"tick"`)); err != nil || damaged > 0 || ticks == 0 || c.Exact+c.Close != ticks {
 			t.Errorf("of %d ticks: %+v, %d damaged, %v", ticks, c, damaged, err)
+		}
+	}
+}
+
+var update = flag.Bool("update", false, "rewrite the stored recordings of the present version; never do so once it is released")
+
+func TestStoredVersion2ReplaysToItsForces(t *testing.T) {
+	for path, c := range map[string]struct {
+		cfg   *config.Config
+		send  func(*loop)
+		ticks int
+		has   []string
+	}{
+		"testdata/v2-moving.jsonl": {movingConfig(t, ""), sendMoving, 20, []string{`{"ramps":[{`, `"settling"`, `"tare":true`, `"contacts":[{"name":"a","position"`}},
+		"testdata/v2-hand.jsonl":   {handConfig(t), sendHand, 56, []string{`{"goal"`, `"velocity"`, `"wrench":{"force"`, `"lost"`, `"stale"`}},
+	} {
+		if *update {
+			// Every fifth tick brings each kind of line into a short file.
+			files, _ := recordFiles(t, c.cfg, func(l *loop) { l.ticks += 4; c.send(l) }, c.ticks)
+			must(0, os.WriteFile(path, files[0], 0o600))
+		}
+		text := must(os.ReadFile(path))
+		got, damaged, err := compare(text, nil)
+		if ticks := bytes.Count(text, []byte(`{"tick"`)); err != nil || damaged > 0 || got.Exact+got.Close != ticks {
+			t.Errorf("%s, of %d ticks: %+v, %d damaged, %v", path, ticks, got, damaged, err)
+		}
+		for _, part := range append(c.has, `{"graspd_recording":2`) {
+			if !bytes.Contains(text, []byte(part)) {
+				t.Errorf("%s has no %s", path, part)
+			}
 		}
 	}
 }
