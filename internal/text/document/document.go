@@ -20,6 +20,8 @@ type Rules struct {
 	Sensitive func(path string) bool
 	// Home says where a key belongs, such as "under grasp", to explain one that is wrongly indented.
 	Home func(key string) string
+	// Synonyms says what to write for a key that other programs use.
+	Synonyms map[string]string
 	// Noun names the items of the list at a path. With it, paths read "A, row 2" and not "A[1]".
 	Noun func(path string) string
 }

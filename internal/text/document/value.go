@@ -144,7 +144,9 @@ func (v Value) unknownKey(key Value, known []string) error {
 		return key.errorAt(v.Path(), "unknown key: want one of "+strings.Join(known, ", "))
 	}
 	hint := fmt.Sprintf("unknown key: did you mean %q?", nearest)
-	if home := v.doc.Rules.Home; home != nil && home(word) != "" {
+	if instead := v.doc.Rules.Synonyms[word]; instead != "" {
+		hint = "unknown key: " + instead
+	} else if home := v.doc.Rules.Home; home != nil && home(word) != "" {
 		hint += fmt.Sprintf(" (%s belongs %s)", word, home(word))
 	} else if spelling.Distance(word, nearest) > len(word)/2 {
 		hint += " The keys are " + strings.Join(known, ", ")

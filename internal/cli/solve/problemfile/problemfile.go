@@ -11,9 +11,27 @@ import (
 	"github.com/graspd/graspd/network"
 )
 
+const (
+	inequalities = "inequalities are D x <= d"
+	equations    = "equations are A x = b"
+	inMATLAB     = ", and " + inequalities
+	bounds       = "bounds are lower <= x <= upper"
+	rowBounds    = bounds + ", and " + inequalities
+	objective    = "the objective is x'Qx/2 + c'x + constant"
+	maximum      = "the objective is always minimised: to maximise it, negate Q, c and constant"
+)
+
 var rules = &document.Rules{
 	MaxBytes:  32 << 20,                              // the largest problem, at full precision and one number a line
 	MaxValues: 4 * network.MaxSize * network.MaxSize, // about twice its numbers
+	// The nearest key to A_ub is A, which would make equations of inequalities.
+	Synonyms: map[string]string{
+		"G": inequalities, "h": inequalities, "A_ub": inequalities, "b_ub": inequalities,
+		"A_eq": equations, "b_eq": equations, "Aeq": equations + inMATLAB, "beq": equations + inMATLAB,
+		"lb": bounds, "ub": bounds, "bounds": bounds, "l": rowBounds, "u": rowBounds,
+		"P": objective, "H": objective, "f": objective, "r": objective, "offset": objective,
+		"maximize": maximum, "maximise": maximum, "sense": maximum,
+	},
 	Noun: func(path string) string {
 		switch path {
 		case "Q", "A", "D":

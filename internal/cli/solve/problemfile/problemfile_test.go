@@ -62,6 +62,7 @@ var faults = []struct {
 	{"```yaml\nc: [1]\n```", "line 1: ``` is neither YAML nor JSON", true},
 	{"c: [1]\n---\nc: [2]", "line 2: a second document", true},
 	{"c: [1]\nc: [2]", "line 2: c: given twice", true},
+	{"c: [1]\nA_ub: [[1]]", "line 2: A_ub: unknown key: inequalities are D x <= d", false},
 	{"c: [1]\ncone: []", `line 2: cone: unknown key: did you mean "cones"?`, false},
 	{"c: [1]\nq: [[1]]", `did you mean "Q"?`, false},
 	{"c: [1]\nversion: 2", "line 2: version: want 1", false},
