@@ -326,3 +326,31 @@ func TestReplayRunsInStepWithASimulator(t *testing.T) {
 		t.Errorf("exit code %d", got)
 	}
 }
+
+func TestReplayWarnsOfAnUpdateInMillimetres(t *testing.T) {
+	log := `{"force": [0, 0, -2]}` + "\n" + `{"force": [0, 0, -2], "contacts": [{"name": "f1", "position": [0, 30, 0]}]}` + "\n"
+	invoke(t, log, "replay", "-").expectReplay(t, 0, 2, "warning: f1: the position is over 2 m")
+}
+
+func TestReplayKeepsTheClockOverARowWithNoTime(t *testing.T) {
+	all := invoke(t, `{"force": [0, 0, -2], "time": 1797850000}`+"\n"+`{"force": [0, 0, -3]}`+"\n", "replay", "-").replayed(t)
+	if want := (transport.Stamp{Sec: 1797850000, Nanosec: 1e6}); len(all) != 2 || all[1].Stamp != want {
+		t.Errorf("got %+v", all)
+	}
+}
+
+func TestReplayReportsTheTimingOfJointStates(t *testing.T) {
+	got := invoke(t, quadStates(t, 0, 1)+quadHold+quadStates(t, 1, 30)+quadStates(t, 50, 30), "replay", "--config", quadConfig, "-")
+	got.expectReplay(t, 0, 60, "The joint states:", "rate       100 Hz", "1, the longest 200ms")
+	invoke(t, `{"force": [0, 0, -1]}`+"\n", "replay", "--config", quadConfig, "-").expectReplay(t, exitFailure, 0, "needs joint states")
+}
+
+func TestReplayShowsARangeOfARecordingAndChecksItAll(t *testing.T) {
+	const path = "../../internal/cli/replay/testdata/v1.jsonl" // at 50 Hz
+	whole, part := invoke(t, "", "replay", path), invoke(t, "", "replay", "--from", "0.11", "--to", "0.21", path)
+	if part.expectReplay(t, 0, 5, "match the recording"); !strings.Contains(whole.stdout, part.stdout) || part.replayed(t)[0].Tick != whole.replayed(t)[6].Tick {
+		t.Errorf("got %s", part.stdout)
+	}
+	invoke(t, "", "replay", "--from", "60", path).expectReplay(t, exitFailure, 0, "no tick from --from")
+	invoke(t, "", "replay", "--hold", "{}", path).expectReplay(t, exitFailure, 0, "has its own requests")
+}

@@ -53,6 +53,9 @@ var poseNames = [7]string{"x", "y", "z", "qx", "qy", "qz", "qw"}
 func (t *table) addFinger(s *step, i int) {
 	name := s.Grasp.Contact(i).Name
 	t.Finger(name, s.Fingers[i])
+	if s.Hand.Valid {
+		return // Its joints have columns of their own.
+	}
 	if t.torques = s.JointTorques(t.torques[:0], i); t.Rows() == 0 {
 		t.joints = append(t.joints, nil)
 		for k := range t.torques {

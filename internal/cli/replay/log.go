@@ -7,6 +7,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/graspd/graspd/grasp"
+	"github.com/graspd/graspd/internal/control/survey"
+
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/internal/cli/replay/sensor"
 	"github.com/graspd/graspd/internal/control"
@@ -19,7 +22,9 @@ var requests = map[entry.Kind]control.Request{
 	entry.Contacts: control.Contacts, entry.Tare: control.Tare, entry.Hold: control.Hold, entry.Move: control.Move, entry.Release: control.Release,
 }
 
-// warningPeriod is how many readings pass between looks at the receiver's warnings.
+var errNothingHeld = errors.New(`nothing was held, so there are no forces: give --hold, or a line {"hold": {...}} after a joint state`)
+
+// warningPeriod is how many entries pass between looks for warnings.
 const warningPeriod = 100
 
 // logPlayer gives a log's entries to the daemon's receiver. Each wrench, or for a hand each
@@ -30,7 +35,7 @@ type logPlayer struct {
 	warn       func(string)
 	receiver   *control.Receiver
 	controller *control.Controller
-	survey     *sensor.Survey
+	sensor     *sensor.Survey
 	ticked     entry.Kind // the kind of reading that gets a tick
 
 	entry             entry.Entry
@@ -38,10 +43,11 @@ type logPlayer struct {
 	now               time.Duration // when the entry arrived
 	readings, between uint64        // taken: of the ticked kind, and of the others
 	warned            []string      // kinds
+	judged            *grasp.Grasp  // the last that was looked at for mistakes
 }
 
 func newLogPlayer(in *logs.Input, opts logs.Options, cfg *config.Config) (p *logPlayer, err error) {
-	p = &logPlayer{cfg: cfg, warn: opts.Warn, survey: sensor.NewSurvey(cfg), timeline: timeline{period: cfg.Period()}}
+	p = &logPlayer{cfg: cfg, judged: cfg.Setup.Grasp, warn: opts.Warn, sensor: sensor.NewSurvey(cfg), timeline: timeline{period: cfg.Period()}}
 	own := &cfg.Setup.Sensor
 	opts.Frame, opts.Scaled = own.Frame, own.Scale != config.Default().Setup.Sensor.Scale
 	opts.TimeMatters = opts.TimeMatters || own.LowpassHz > 0
@@ -78,8 +84,8 @@ func (p *logPlayer) next() error {
 	if after.setbacks == 1 && p.timeline.setbacks == 0 && refusal == nil {
 		p.warn(fmt.Sprintf("%v: the time goes back by %v: rows are replayed in the order of the file", e.Place, p.timeline.latest-e.Time))
 	}
-	if p.timeline, p.now = after, now; e.Kind == entry.Wrench {
-		p.survey.Add(e)
+	if p.timeline, p.now = after, now; !e.Kind.IsRequest() {
+		p.sensor.Add(e)
 	}
 	if refusal != nil {
 		return e.Bad(refusal)
@@ -92,7 +98,11 @@ func (p *logPlayer) next() error {
 
 // passOnWarnings gives, once for each kind, those that a daemon's status would have of the messages.
 func (p *logPlayer) passOnWarnings() {
-	for _, w := range p.receiver.Warnings(p.now) {
+	warnings := p.receiver.Warnings(p.now)
+	if g := p.receiver.Setup().Grasp; g != p.judged && p.cfg.Setup.Hand == nil {
+		p.judged, warnings = g, append(warnings, survey.Places(g)...)
+	}
+	for _, w := range warnings {
 		// A joint that is missing may yet come, and a hold says if it has not.
 		if w.Kind != "missing_joints" && !slices.Contains(p.warned, w.Kind) {
 			p.warned = append(p.warned, w.Kind)
@@ -137,6 +147,8 @@ func (p *logPlayer) tick(s *step) error {
 	s.elapsed, s.clock, s.place = p.now, p.now, e.Place
 	if e.HasTime {
 		s.clock = e.Time
+	} else if p.timeline.timed {
+		s.clock = p.timeline.latest
 	}
 	p.controller.Tick(&s.Command, p.receiver.Input(p.readings-1, p.now))
 	s.Stamp, s.Time, s.HasTime = transport.NewStamp(time.Unix(0, int64(s.clock))), seconds(s.clock), e.HasTime
@@ -166,9 +178,19 @@ func (p *logPlayer) config() *config.Config { return p.cfg }
 
 func (*logPlayer) runID() string { return "" }
 
+func (p *logPlayer) whyNoForces() error {
+	switch {
+	case p.ticked == entry.Wrench:
+		return errors.New("no usable row: there are requests, but no wrench")
+	case p.readings == 0:
+		return errors.New("no usable row: the configuration has a hand, which needs joint states")
+	}
+	return errNothingHeld
+}
+
 func (p *logPlayer) conclude(w io.Writer) error {
 	p.passOnWarnings()
-	p.survey.Write(w)
+	p.sensor.Write(w)
 	return nil
 }
 

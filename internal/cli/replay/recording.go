@@ -24,6 +24,10 @@ type recordingPlayer struct {
 	controller *control.Controller
 	comparison recording.Comparison
 
+	// Every tick is repeated, since each starts from the last, but only these give forces.
+	shown  entry.Range
+	origin time.Duration // the first tick's stamp
+
 	recorded recording.Tick
 	ticks    int
 	start    time.Duration   // Now of the first tick
@@ -31,17 +35,20 @@ type recordingPlayer struct {
 	unsent   bool            // message has warned of a change
 }
 
-func newRecordingPlayer(lines *textfile.Lines, alter func(*config.Config) *config.Config, warn func(string)) (*recordingPlayer, error) {
+func newRecordingPlayer(lines *textfile.Lines, job *Job, warn func(string)) (*recordingPlayer, error) {
+	if job.Log.Hold != nil {
+		return nil, errors.New("--hold: a recording has its own requests")
+	}
 	reader, err := recording.NewReader(lines)
 	if err != nil {
 		return nil, err
 	}
-	p := &recordingPlayer{reader: reader, warn: warn}
+	p := &recordingPlayer{reader: reader, warn: warn, shown: job.Log.Range}
 	if p.cfg, err = reader.Header.Config(); err != nil {
 		return nil, err
 	}
-	if alter != nil {
-		p.cfg, p.altered = alter(p.cfg), true
+	if job.Alter != nil {
+		p.cfg, p.altered = job.Alter(p.cfg), true
 		reader.Under(p.cfg, warn)
 	}
 	p.controller, err = control.New(p.cfg)
@@ -67,12 +74,21 @@ func (p *recordingPlayer) tick(s *step) error {
 	in := &p.recorded.Input
 	s.elapsed, s.clock = max(s.elapsed, in.Now-p.start), time.Duration(s.Stamp.Time().UnixNano())
 	s.place = entry.Place{Unit: "tick", Number: int(in.Tick)}
+	if p.ticks == 1 {
+		p.origin = s.clock
+	}
+	if from, to := p.shown.Bounds(p.origin); s.clock < from || s.clock > to {
+		s.Status = transport.Waiting
+	}
 	return nil
 }
 
 func (p *recordingPlayer) message(m *message) error {
 	if p.cfg.Setup.Hand != nil {
 		return errors.New("--nats: a recording of a hand cannot be played to a daemon: give it a log or a bag of the joint states")
+	}
+	if p.shown != (entry.Range{}) {
+		return errors.New("--nats: a recording is played whole: leave out --from and --to")
 	}
 	for {
 		if err := p.next(); err != nil {
@@ -95,6 +111,13 @@ func (p *recordingPlayer) message(m *message) error {
 func (p *recordingPlayer) config() *config.Config { return p.cfg }
 
 func (p *recordingPlayer) runID() string { return p.reader.Header.Run }
+
+func (p *recordingPlayer) whyNoForces() error {
+	if p.shown != (entry.Range{}) {
+		return errors.New("no tick from --from to --to gave forces")
+	}
+	return errors.New("no tick gave forces")
+}
 
 func (p *recordingPlayer) String() string {
 	h, c := &p.reader.Header, &p.reader.Contents

@@ -36,8 +36,6 @@ type Job struct {
 // ErrInterrupted is returned when the context ends before the input does.
 var ErrInterrupted = errors.New("interrupted")
 
-var errNothingHeld = errors.New(`nothing was held, so there are no forces: give --hold, or a line {"hold": {...}} after a joint state`)
-
 // Run writes each tick's forces, then the summary, and the table and the picture if asked for.
 // It fails if a recording, under its own settings, gives other forces than it did.
 func (j *Job) Run(ctx context.Context) error {
@@ -76,7 +74,7 @@ func (j *Job) Run(ctx context.Context) error {
 	s.sayHowRead()
 	if results.summary.steps == 0 {
 		// A hand that is never told to hold has done right, unless a file was to show what it did.
-		why := s.whyNoForces()
+		why := s.player.whyNoForces()
 		if errors.Is(why, errNothingHeld) && j.Files == (output.Files{}) {
 			s.warn(why.Error())
 			return err
@@ -85,14 +83,6 @@ func (j *Job) Run(ctx context.Context) error {
 	}
 	results.summary.write(j.Stderr)
 	return errors.Join(err, s.player.conclude(j.Stderr), results.commit(j.Name, s.warn))
-}
-
-// whyNoForces explains an input whose entries were taken, and gave no forces.
-func (s *session) whyNoForces() error {
-	if s.player.config().Setup.Hand == nil {
-		return errors.New("no usable row: there are requests, but no wrench")
-	}
-	return errNothingHeld
 }
 
 // Each plays the input as Run does, but gives each command to observe in place of all of Run's
@@ -114,7 +104,7 @@ func (j *Job) Each(ctx context.Context, observe func(cfg *config.Config, c *tran
 		return err
 	}
 	if s.sayHowRead(); !observed {
-		return s.named(s.whyNoForces())
+		return s.named(s.player.whyNoForces())
 	}
 	return nil
 }

@@ -40,6 +40,8 @@ type player interface {
 	runID() string
 	// String says how the input was read, and how much of it.
 	fmt.Stringer
+	// whyNoForces explains an input whose entries were taken, and gave no forces.
+	whyNoForces() error
 	// conclude adds to the summary. It fails if the steps are not those that were recorded.
 	conclude(w io.Writer) error
 }
@@ -61,7 +63,7 @@ func (j *Job) open(ctx context.Context, progress bool, idle func()) (s *session,
 	s = &session{Job: j, console: newConsole(j.Stderr, j.Name, in.Size, progress), input: in}
 	in.Idle, in.Advance = idle, s.advance
 	if lines, ok := in.Recording(); ok {
-		s.player, err = newRecordingPlayer(lines, j.Alter, s.warn)
+		s.player, err = newRecordingPlayer(lines, j, s.warn)
 	} else {
 		opts := j.Log
 		opts.Warn = s.warn

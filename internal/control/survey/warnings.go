@@ -87,6 +87,13 @@ func OutwardNormals(contacts []grasp.Contact) []transport.Warning {
 	return f
 }
 
+// Places warns of the enabled contacts whose position, normal or Jacobian looks wrong.
+func Places(g *grasp.Grasp) []transport.Warning {
+	var f findings
+	f.judgePlaces(slices.DeleteFunc(g.Contacts(), func(c grasp.Contact) bool { return c.Disabled }))
+	return f
+}
+
 func (f *findings) judgePlaces(contacts []grasp.Contact) {
 	*f = append(*f, OutwardNormals(contacts)...)
 	f.addFor(contacts, "millimetres", fmt.Sprintf("the position is over %g m from the origin; it is in metres, not millimetres", longest),

@@ -5,12 +5,15 @@ package sensor
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
+	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/internal/logs/entry"
+	"github.com/graspd/graspd/transport"
 )
 
 // reach is how many readings on each side of one are looked at to judge it.
@@ -29,7 +32,7 @@ type Survey struct {
 	added, judged int
 
 	timing timing
-	seqs   order[uint64]
+	joints timing // of a hand's joint states
 	noise  [6]histogram
 	spikes spikes
 	rails  [6][2]rail // of each axis, below and above zero
@@ -50,8 +53,16 @@ func NewSurvey(cfg *config.Config) *Survey { return &Survey{cfg: cfg} }
 // at returns one of the last readings, by its number from 0.
 func (s *Survey) at(i int) *reading { return &s.ring[uint(i)%uint(len(s.ring))] }
 
-// Add takes the next wrench.
+// Add takes the next wrench or joint state.
 func (s *Survey) Add(e *entry.Entry) {
+	if j := e.Joints; e.Kind == entry.Joints {
+		stamp := j.Stamp
+		if stamp == (transport.Stamp{}) && j.HasTime { // A joint state's time is the sender's own.
+			stamp = transport.NewStamp(time.Unix(0, int64(e.Time)))
+		}
+		s.joints.add(e, stamp, j.Seq, j.HasSeq)
+		return
+	}
 	w, last := &e.Wrench, s.at(s.added-1)
 	r := reading{place: e.Place, gravity: last.gravity, hasGravity: last.hasGravity || w.HasGravity}
 	for axis, x := range [6]float64{w.Force.X, w.Force.Y, w.Force.Z, w.Torque.X, w.Torque.Y, w.Torque.Z} {
@@ -64,10 +75,7 @@ func (s *Survey) Add(e *entry.Entry) {
 	*s.at(s.added) = r
 	s.added++
 
-	s.timing.add(e)
-	if w.Seq != 0 {
-		s.seqs.add(w.Seq, e.Place)
-	}
+	s.timing.add(e, w.Stamp, w.Seq, w.HasSeq())
 	s.judgeUpTo(s.added - reach)
 }
 
@@ -92,24 +100,24 @@ type Finding struct {
 // Findings ends the survey. A fault that was not seen has no Finding.
 func (s *Survey) Findings() []Finding {
 	s.judgeUpTo(s.added)
-	var found []Finding
-	for _, f := range []Finding{
-		s.timing.rate(s.cfg), s.timing.gaps(s.cfg), s.timing.order(), s.seqs.finding("seq"),
-		s.noiseFinding(), s.spikes.finding(), s.railFinding(), s.poses.finding(&s.cfg.Setup.Sensor),
-	} {
-		if f.Seen != "" {
-			found = append(found, f)
-		}
-	}
-	return found
+	return seen(append(s.timing.findings(s.cfg), s.noiseFinding(), s.spikes.finding(), s.railFinding(), s.poses.finding(&s.cfg.Setup.Sensor)))
+}
+
+func seen(findings []Finding) []Finding {
+	return slices.DeleteFunc(findings, func(f Finding) bool { return f.Seen == "" })
 }
 
 // Write ends the survey, and prints its findings, if there are any.
 func (s *Survey) Write(w io.Writer) {
+	write(w, "The joint states", seen(s.joints.findings(s.cfg)))
+	write(w, "The sensor", s.Findings())
+}
+
+func write(w io.Writer, title string, findings []Finding) {
 	const indent = "  %-10s %s\n"
-	for i, f := range s.Findings() {
+	for i, f := range findings {
 		if i == 0 {
-			fmt.Fprintf(w, "\nThe sensor:\n")
+			fmt.Fprintf(w, "\n%s:\n", title)
 		}
 		fmt.Fprintf(w, indent, f.Topic, f.Seen)
 		for _, line := range f.Advice {

@@ -74,15 +74,19 @@ func (o *order[T]) finding(topic string) Finding {
 // timing follows when the readings were received, and when the sender says they were taken.
 type timing struct {
 	stamps, arrivals order[time.Duration]
+	seqs             order[uint64]
 	wentBack         bool      // the last arrival did, so the interval from it means nothing
 	intervals        histogram // s; those above zero
 	longest          time.Duration
 	longestAt        entry.Place
 }
 
-func (t *timing) add(e *entry.Entry) {
-	if w := &e.Wrench; w.HasStamp && w.Stamp != (transport.Stamp{}) { // ROS leaves an unset stamp at zero
-		t.stamps.add(time.Duration(w.Stamp.Time().UnixNano()), e.Place)
+func (t *timing) add(e *entry.Entry, stamp transport.Stamp, seq uint64, hasSeq bool) {
+	if stamp != (transport.Stamp{}) { // ROS leaves an unset stamp at zero
+		t.stamps.add(time.Duration(stamp.Time().UnixNano()), e.Place)
+	}
+	if hasSeq {
+		t.seqs.add(seq, e.Place)
 	}
 	if !e.HasTime {
 		return
@@ -98,14 +102,20 @@ func (t *timing) add(e *entry.Entry) {
 	t.wentBack = step < 0
 }
 
-// order judges the sender's stamps, or without any the rows' times, which may be those stamps.
-func (t *timing) order() Finding {
-	if t.stamps.count > 0 {
-		return t.stamps.finding("stamps")
+// findings has an empty Finding for a fault that was not seen.
+func (t *timing) findings(cfg *config.Config) []Finding {
+	stamps, seqs := t.stamps.finding("stamps"), t.seqs.finding("seq")
+	switch {
+	case t.stamps.count > 0:
+		seqs.Advice = []string{"sensor.ordered goes by the stamps where there are any, so this does not affect it"}
+	case t.seqs.count > 0:
+		stamps = t.arrivals.finding("stamps")
+		stamps.Advice = []string{"These are the rows' times. sensor.ordered refuses such readings if they have them as a header's stamp"}
+	default:
+		stamps = t.arrivals.finding("stamps")
+		stamps.Advice = append(stamps.Advice, "These are the rows' times: that holds if the messages carry them too")
 	}
-	f := t.arrivals.finding("stamps")
-	f.Advice = append(f.Advice, "These are the rows' times: that holds if the messages carry them too")
-	return f
+	return []Finding{t.rate(cfg), t.gaps(cfg), stamps, seqs}
 }
 
 // regular totals the intervals that are no gap. Measuring from a high quantile, and not from the
