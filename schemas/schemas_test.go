@@ -4,6 +4,7 @@ package schemas
 import (
 	"bytes"
 	"encoding/json"
+	"io"
 	"maps"
 	"os"
 	"path/filepath"
@@ -17,6 +18,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/graspd/graspd/config"
+	initcmd "github.com/graspd/graspd/internal/cli/init"
 	"github.com/graspd/graspd/internal/control"
 	"github.com/graspd/graspd/internal/control/request"
 	"github.com/graspd/graspd/transport"
@@ -122,6 +124,13 @@ func TestConfig(t *testing.T) {
 	})
 	for _, text := range codeBlocks("configuration.md", "yaml") {
 		texts[text] = true
+	}
+	for _, job := range []initcmd.Job{{}, {URDF: "../examples/hands/quad.urdf"}} {
+		var text strings.Builder
+		if err := job.Run(&text, io.Discard); err != nil {
+			t.Fatal(err)
+		}
+		texts[strings.ReplaceAll(text.String(), must(filepath.Abs("../examples/hands/quad.urdf")), "quad.urdf")] = true
 	}
 	for _, path := range configFiles() {
 		text := must(os.ReadFile(path))

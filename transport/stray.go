@@ -13,7 +13,7 @@ import (
 var optionalFields = [...]struct {
 	field    field
 	name     string
-	slips    int // how far a misspelling may be from the name
+	typos    int // how far a misspelling may be from the name
 	synonyms []string
 }{
 	{fieldGravity, "gravity", 2, nil},
@@ -32,14 +32,14 @@ func (e *envelope) unknown(key []byte) *MessageError {
 	if err != nil {
 		return err
 	}
-	const longest = 32 // more than any name or synonym, with its slips
+	const longest = 32 // more than any name or synonym, with its typos
 	word := string(key[:min(len(key), longest)])
 	for i := range optionalFields {
 		f := &optionalFields[i]
 		if e.optional&f.field == 0 || e.has(f.field) {
 			continue
 		}
-		stray := spelling.Within(word, f.name, f.slips) || isOneOf(word, f.synonyms)
+		stray := spelling.Within(word, f.name, f.typos) || isOneOf(word, f.synonyms)
 		switch f.field {
 		case fieldTorque:
 			stray = stray || hasWord(word, torqueWords) && isVector(value)

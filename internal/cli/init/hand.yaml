@@ -60,7 +60,8 @@ grasp:
 
 sensor:
   # Refuses a joint state whose stamp, or else seq, does not advance, so that a frozen driver goes
-  # stale. The cost: a driver that starts again from zero is refused for stale_after.
+  # stale. The cost: a driver that starts again from zero is refused for stale_after, and one
+  # whose stamp or seq is a constant is refused for good.
   ordered: true
 
 # What a hold takes the object to weigh, unless it says.

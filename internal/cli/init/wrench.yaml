@@ -49,7 +49,8 @@ sensor:
   frame: ""                   # if set, a message that names another frame is refused
 
   # Refuses a reading whose stamp, or else seq, does not advance, so that a frozen sensor goes
-  # stale. The cost: a sender that starts again from zero is refused for stale_after.
+  # stale. The cost: a sender that starts again from zero is refused for stale_after, and one
+  # whose stamp or seq is a constant is refused for good.
   ordered: true
 
   scale: [1, 1, 1, 1, 1, 1]   # to N and N m; a negative entry flips that axis

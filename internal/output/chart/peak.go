@@ -23,7 +23,7 @@ func (k Peak) Plot(c draw.Canvas, p *plot.Plot) {
 	at := vg.Point{X: x(k.At.X), Y: y(k.At.Y)}
 	c.DrawGlyphNoClip(draw.GlyphStyle{Color: color.Black, Radius: radius, Shape: draw.RingGlyph{}}, at)
 
-	style, offset := p.Legend.TextStyle, vg.Point{X: gap, Y: radius}
+	style, offset := p.X.Tick.Label, vg.Point{X: gap, Y: radius}
 	style.XAlign, style.YAlign = text.XLeft, text.YBottom
 	if at.X+gap+style.Width(k.Label) > c.Max.X {
 		style.XAlign, offset.X = text.XRight, -gap

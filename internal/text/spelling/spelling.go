@@ -29,9 +29,9 @@ func Distance(a, b string) int {
 	return int(row[len(b)])
 }
 
-// Within reports whether the Distance is at most slips. It is quick for words of unlike length.
-func Within(a, b string, slips int) bool {
-	return max(len(a)-len(b), len(b)-len(a)) <= slips && Distance(a, b) <= slips
+// Within reports whether the Distance is at most edits. It is quick for words of unlike length.
+func Within(a, b string, edits int) bool {
+	return max(len(a)-len(b), len(b)-len(a)) <= edits && Distance(a, b) <= edits
 }
 
 func sameLetter(a, b byte) bool {
