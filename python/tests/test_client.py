@@ -1,6 +1,7 @@
 """The client against a real daemon, with the papers' three-finger grasp unless a test gives another."""
 
 import asyncio
+import re
 import signal
 import socket
 import threading
@@ -8,7 +9,7 @@ import time
 
 import numpy as np
 import pytest
-from conftest import PATIENCE, connect, eventually, raised
+from conftest import PATIENCE, ROOT, connect, eventually, raised
 
 import graspd
 
@@ -232,6 +233,13 @@ def test_ctrl_c_ends_a_follow(client):
             reasons.append,
         )
     eventually(lambda: reasons)
+
+
+def test_the_manuals_programs(daemon, capsys):
+    patient = f"Client({daemon.url!r}, timeout=60, max_delay=60)"  # for a loaded machine
+    for program in re.findall(r"```python\n(import .*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL):
+        exec(program.replace("Client()", patient).replace("answer(", "answer(timeout=60, seq="), {})
+    assert capsys.readouterr().out == "f1 0.817 N\nf2 0.000 N\nf3 0.817 N\nf1 2.000 N\n"
 
 
 def test_mistakes_are_named(daemon):

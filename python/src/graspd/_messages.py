@@ -138,6 +138,9 @@ def _array(values: object) -> Array:
     return array
 
 
+_ZERO, _EMPTY = _array([0, 0, 0]), _array([])
+
+
 def _command(m: Json) -> Json:
     stamp_ns = m["stamp"]["sec"] * 10**9 + m["stamp"]["nanosec"]
     return {
@@ -161,10 +164,10 @@ def _finger(m: Json) -> Finger:
     return Finger(
         force=_array(m["force"]),
         torsion=torsion,
-        torque=_array([torsion * n for n in m.get("normal", (0, 0, 0))]),  # Only a soft contact has either.
+        torque=_array([torsion * n for n in m["normal"]]) if torsion else _ZERO,
         normal_force=float(m["normal_force"]),
         friction_use=float(m["friction_use"]),
-        joint_torques=_array(m.get("joint_torques", ())),
+        joint_torques=_array(m["joint_torques"]) if "joint_torques" in m else _EMPTY,
     )
 
 
