@@ -114,14 +114,24 @@ function publishForces({ stamp, valid_for_us, status, fingers }) {
   sendProbe(valid_for_us / 1e3);
 }
 
-let wrenches = 0;
+let quietSeconds = 0;
+
+function subscribeToWrenches() {
+  const throttle = { queue_length: 1, throttle_rate: Math.floor(period) };
+  send({ op: "subscribe", topic: String(options.topic), type: "geometry_msgs/msg/WrenchStamped", ...throttle });
+}
 
 /** Runs each second. */
 function watch() {
-  if (wrenches === 0) {
+  if (quietSeconds++ > 0) {
     warn("quiet", `no wrench is arriving on ${options.topic}: check its name, and that it is a WrenchStamped`);
   }
-  wrenches = 0;
+  if (quietSeconds % 4 === 0) {
+    // rosbridge suits a subscription to the publishers that it finds, so it cannot hear a later best-effort one.
+    // Each new subscription is given some seconds for discovery.
+    send({ op: "unsubscribe", topic: String(options.topic) });
+    subscribeToWrenches();
+  }
   if (probes.length > 0 && performance.now() - probes[0].time > 1000) {
     warn("stalled", `nothing has come back on ${probeTopic} for over a second, so the forces in ROS may be old`);
     sendProbe(probes[0].validFor); // The last may have been lost.
@@ -138,8 +148,7 @@ function report(status, text) {
 }
 
 ros.on("open", () => {
-  const throttle = { queue_length: 1, throttle_rate: Math.floor(period) };
-  send({ op: "subscribe", topic: String(options.topic), type: "geometry_msgs/msg/WrenchStamped", ...throttle });
+  subscribeToWrenches();
   send({ op: "subscribe", topic: probeTopic, type: probeType });
   setInterval(watch, 1000);
   followForces(nats, String(options.prefix), {
@@ -156,7 +165,7 @@ ros.on("message", (data) => {
   } else if (topic === probeTopic) {
     receiveProbe(msg.data);
   } else {
-    wrenches++;
+    quietSeconds = 0;
     nats.publish(`${options.prefix}.wrench`, text); // graspd reads the envelope as it is.
   }
 });

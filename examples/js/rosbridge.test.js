@@ -33,6 +33,8 @@ async function start(t, ...flags) {
       ros.served.push(operation);
       if (operation.op === "subscribe") {
         ros.subscribed.add(operation.topic);
+      } else if (operation.op === "unsubscribe") {
+        ros.subscribed.delete(operation.topic);
       } else if (operation.op === "publish") {
         ros.publish(operation.topic, operation.msg);
       }
@@ -81,6 +83,15 @@ test("a slow rosbridge is sent no backlog, and is reported", limit, async (t) =>
   assert.equal(backlog(), waiting);
   const before = ros.published(forceTopic).length;
   await ros.until(() => ros.log.includes("too slow") && ros.published(forceTopic).length > before + 5);
+});
+
+test("a sensor that the first subscription cannot hear is subscribed to again", limit, async (t) => {
+  const ros = await start(t);
+  await ros.until(() => ros.subscribed.has("/wrench"), ros.serve);
+  ros.subscribed.delete("/wrench");
+  await ros.until(() => ros.subscribed.has("/wrench"), ros.serve);
+  const operations = ros.served.filter(({ topic }) => topic === "/wrench").map(({ op }) => op);
+  assert.deepEqual(operations.slice(0, 3), ["subscribe", "unsubscribe", "subscribe"]);
 });
 
 test("a topic with no wrenches is reported", limit, async (t) => {
