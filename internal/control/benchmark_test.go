@@ -47,11 +47,11 @@ func BenchmarkWholeTick(b *testing.B) {
 		benchmarkTick(b, r, messages, r.offerBytes, fingers(3))
 	})
 	b.Run("still", func(b *testing.B) {
-		r := example(b, "hand.yaml")
+		r := example(b)
 		benchmarkTick(b, r, messages, r.offerBytes, fingers(4))
 	})
 	b.Run("moving", func(b *testing.B) {
-		r := example(b, "hand.yaml")
+		r := example(b)
 		benchmarkTick(b, r, movingMessages(r.cfg.Setup.Grasp), r.offerBytes, fingers(4))
 	})
 	b.Run("hand", func(b *testing.B) {

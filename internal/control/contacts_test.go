@@ -210,12 +210,12 @@ func movingMessages(g *grasp.Grasp) [][]byte {
 	return messages
 }
 
-func example(t testing.TB, name string) *rig {
-	return rigOf(t, must(config.Load(config.Sources{File: "../../examples/" + name})))
+func example(t testing.TB) *rig {
+	return rigOf(t, must(config.Load(config.Sources{File: "../../examples/hand.yaml"})))
 }
 
 func TestMovingContactsKeepTheWarmStartAndAllocateNothing(t *testing.T) {
-	r, cold := example(t, "hand.yaml"), example(t, "hand.yaml")
+	r, cold := example(t), example(t)
 	messages, steps, coldSteps := movingMessages(r.cfg.Setup.Grasp), 0, 0
 	for _, message := range messages[:100] {
 		r.send(0, "%s", message)

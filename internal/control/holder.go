@@ -51,7 +51,7 @@ func (h *holder) waits(in *Input) bool {
 
 func (h *holder) tick(dst *transport.Command, in *Input, stale bool) {
 	waits := h.waits(in)
-	if dst.Hand.Valid = in.Joints != nil && !(waits && stale); dst.Hand.Valid {
+	if dst.Hand.Valid = in.Joints != nil && (!waits || !stale); dst.Hand.Valid {
 		dst.Hand.JointsSeq = in.Joints.Seq
 		copy(dst.Hand.Angles[:], in.Joints.Position[:len(h.model.Joints())])
 	}

@@ -66,13 +66,10 @@ func (s *GraspSpec) Set(src *GraspSpec) {
 	}
 	for i := range s.Contacts {
 		c := &s.Contacts[i]
-		joints := append(c.Joints[:0], src.Contacts[i].Joints...)
-		*c = src.Contacts[i]
-		c.Joints = joints
+		*c, c.Joints = src.Contacts[i], append(c.Joints[:0], src.Contacts[i].Joints...)
 	}
-	limits := append(s.Options.Joints[:0], src.Options.Joints...)
-	s.Revision, s.Options = src.Revision, src.Options
-	s.Options.Joints = limits
+	s.Revision = src.Revision
+	s.Options, s.Options.Joints = src.Options, append(s.Options.Joints[:0], src.Options.Joints...)
 }
 
 // Equal reports whether two descriptions have the same values, whatever their revisions.
@@ -121,12 +118,12 @@ func (s ContactSet) has(i int) bool { return s&(1<<i) != 0 }
 // Set makes in a copy of src that can be handed to another goroutine. Every src must come from
 // one Receiver. It allocates only to grow.
 func (in *Input) Set(src *Input) {
-	spec, ramps, joints := in.Grasp, in.Ramps, in.Joints
+	spec, ramps, joints := in.Grasp, append(in.Ramps[:0], src.Ramps...), in.Joints
 	*in = *src
 	if in.Grasp = spec; spec.Revision != src.Grasp.Revision {
 		in.Grasp.Set(&src.Grasp)
 	}
-	in.Ramps = append(ramps[:0], src.Ramps...)
+	in.Ramps = ramps
 	if src.Joints != nil {
 		if joints == nil {
 			joints = new(Joints)

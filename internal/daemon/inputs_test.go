@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"encoding/json"
+	"fmt"
 	"slices"
 	"testing"
 
@@ -32,6 +33,27 @@ func TestLikelyMistakesReachTheReplyTheStatusAndTheLog(t *testing.T) {
 	}
 	d.awaitLog("normal points away")
 	d.awaitLog("wrist", "base")
+}
+
+func TestEmptyConfigurationIsNamedAndUsualFieldsAreTaken(t *testing.T) {
+	d := serve(t, "")
+	c := connect(t, d.URL())
+	c.reports().until(func(r transport.Report) bool { return warnsOf(r.Warnings, "no_grasp") })
+	d.awaitLog("papers", "2 m")
+	forces := c.forces()
+	for i, field := range []string{`"header": {"stamp": 1797850000123456789}`, `"time": "2026-01-31T12:00:00.123456"`, `"position": [1, 2, 3]`} {
+		check(t, c.Publish(c.Wrench, fmt.Appendf(nil, `{"force": [0, 0, -1], "seq": %d, %s}`, i+1, field)))
+		wantLift(t, forces.until(func(f transport.Forces) bool { return f.WrenchSeq == uint64(i+1) }), 1)
+	}
+}
+
+func TestLowpassReachesTheLastReadingOfASensorThatStops(t *testing.T) {
+	d := serve(t, "sensor: {lowpass_hz: 10}")
+	c := connect(t, d.URL())
+	forces := c.forces()
+	check(t, c.Publish(c.Wrench, weightOf(1, 1)))
+	check(t, c.Publish(c.Wrench, weightOf(5, 2)))
+	wantLift(t, forces.until(func(f transport.Forces) bool { return f.WrenchSeq == 2 && f.WrenchAgeUS > 500_000 }), 5)
 }
 
 func TestHandIsHeldMovedAndReleasedOverNATS(t *testing.T) {

@@ -173,7 +173,7 @@ func (w *writer) appendEntry(e *entry) {
 // may at every tick, it leaves to the tick's own line.
 func (w *writer) appendChange(e *entry) (moved bool) {
 	in, last := &e.input, &w.last
-	regrasp := in.Grasp.Contacts != nil && !(e.cold && in.Grasp.Equal(&last.Grasp))
+	regrasp := in.Grasp.Contacts != nil && (!e.cold || !in.Grasp.Equal(&last.Grasp))
 	moved = regrasp && w.header.Setup.Hand == nil && in.Grasp.OnlyMoved(&last.Grasp)
 	if regrasp {
 		last.Grasp.Set(&in.Grasp)
