@@ -1,6 +1,7 @@
 package transport
 
 import (
+	"slices"
 	"strconv"
 	"time"
 
@@ -19,6 +20,10 @@ type Encoder struct {
 	message                     []byte
 	common, header, seq, joints span
 	fingers                     [grasp.MaxContacts]span
+
+	// The last message's joints, and their names as JSON. They seldom change.
+	named []grasp.JointLimit
+	names []byte
 }
 
 type span struct{ start, end int }
@@ -113,16 +118,23 @@ func (e *Encoder) appendJoints(b []byte, c *Command) []byte {
 	}
 	b = append(b, `,"joints":{`...)
 	start := len(b)
-	b = append(b, `"name":[`...)
-	for i := range joints {
-		b = append(appendString(b, joints[i].Name), ',')
-	}
-	b = appendList(append(b[:len(b)-1], `],"effort":`...), c.Efforts[:len(joints)])
+	b = append(append(b, `"name":[`...), e.jointNames(joints)...)
+	b = appendList(append(b, `],"effort":`...), c.Efforts[:len(joints)])
 	if c.Hand.Servo {
 		b = appendList(append(b, `,"position":`...), c.Hand.Targets[:len(joints)])
 	}
 	e.joints = span{start, len(b)}
 	return append(b, '}')
+}
+
+func (e *Encoder) jointNames(joints []grasp.JointLimit) []byte {
+	if !slices.Equal(e.named, joints) {
+		e.named, e.names = append(e.named[:0], joints...), e.names[:0]
+		for i := range joints {
+			e.names = append(appendString(e.names, joints[i].Name), ',')
+		}
+	}
+	return e.names[:len(e.names)-1]
 }
 
 func (e *Encoder) appendHand(b []byte, c *Command) []byte {

@@ -157,3 +157,16 @@ func TestEncoderDoesNotAllocate(t *testing.T) {
 		t.Errorf("%v allocations", n)
 	}
 }
+
+func TestEncoderFollowsAChangeOfJoints(t *testing.T) {
+	e := NewEncoder("", time.Second)
+	for _, name := range []string{"a", "b", "b"} {
+		g, err := grasp.NewWithOptions(grasp.PaperContacts(), grasp.Options{Joints: []grasp.JointLimit{{Name: name, MaxTorque: 1}}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := string(e.AppendForces(nil, &Command{Grasp: g})); !strings.Contains(got, `"joints":{"name":["`+name+`"],"effort":[0]}`) {
+			t.Errorf("want the joint %s in %s", name, got)
+		}
+	}
+}
