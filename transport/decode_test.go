@@ -183,17 +183,6 @@ func TestDecodeContacts(t *testing.T) {
 	}
 }
 
-func TestCheckJSON(t *testing.T) {
-	for text, want := range map[string]Reason{`{} x`: ReasonSyntax, strings.Repeat("[", 33): ReasonTooDeep, strings.Repeat(" ", MaxUpdateSize+1): ReasonTooLarge} {
-		if got, ok := errors.AsType[*MessageError](CheckJSON([]byte(text))); !ok || got.Reason != want {
-			t.Errorf("%.40s: got %v, want %v", text, got, want)
-		}
-	}
-	if err := CheckJSON([]byte(bridged)); err != nil {
-		t.Error(err)
-	}
-}
-
 func BenchmarkDecode(b *testing.B) {
 	for name, text := range map[string]string{"plain": plainWrench, "rosbridge": bridged} {
 		b.Run(name, func(b *testing.B) {

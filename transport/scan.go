@@ -10,20 +10,6 @@ import (
 	"github.com/graspd/graspd/internal/text/jsonscan"
 )
 
-// CheckJSON refuses, with a *MessageError, what is not one JSON value of a message's size and
-// depth. It gives a request the same reasons for refusal as a wrench.
-func CheckJSON(data []byte) error {
-	if len(data) > MaxUpdateSize {
-		return tooLarge(data, MaxUpdateSize)
-	}
-	var s scanner
-	s.Reset(data)
-	if s.Skip(); s.End() != nil {
-		return s.fault()
-	}
-	return nil
-}
-
 func tooLarge(data []byte, limit int) *MessageError {
 	return refuse(ReasonTooLarge, "the message has %d bytes: want at most %d", len(data), limit)
 }

@@ -9,7 +9,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/graspd/graspd/transport"
+	"github.com/graspd/graspd/internal/control/request"
 )
 
 // ErrPrefixInUse reports that another daemon commands the same hand.
@@ -56,7 +56,7 @@ func (c claim) encode() []byte {
 
 func decodeClaim(data []byte) (claim, error) {
 	var c claim
-	if err := transport.CheckJSON(data); err != nil {
+	if err := request.CheckJSON(data); err != nil {
 		return c, err
 	}
 	if json.Unmarshal(data, &c) != nil || c.Run == "" || c.Standing < newcomer || c.Standing > holder {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/internal/control"
+	"github.com/graspd/graspd/internal/control/request"
 	"github.com/graspd/graspd/internal/control/survey"
 	"github.com/graspd/graspd/internal/rt/mailbox"
 	"github.com/graspd/graspd/transport"
@@ -115,7 +116,7 @@ func (in *inputs) joints(data []byte) error {
 // request carries out a request. The reply has warnings only if it is wanted, since they take time.
 func (in *inputs) request(kind control.Request, data []byte, wanted bool) (transport.Reply, error) {
 	if kind == control.Contacts || len(bytes.TrimSpace(data)) > 0 {
-		if err := transport.CheckJSON(data); err != nil {
+		if err := request.CheckJSON(data); err != nil {
 			return transport.Reply{}, err
 		}
 	}

@@ -5,6 +5,7 @@ package request
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"time"
 
 	"gonum.org/v1/gonum/num/quat"
@@ -15,6 +16,8 @@ import (
 	"github.com/graspd/graspd/internal/text/decode"
 	"github.com/graspd/graspd/internal/text/document"
 	"github.com/graspd/graspd/internal/text/grasptext"
+	"github.com/graspd/graspd/internal/text/jsonscan"
+	"github.com/graspd/graspd/transport"
 )
 
 // Hold is a request to hold what a hand's fingers touch.
@@ -151,4 +154,24 @@ func orEmptyObject(message []byte) []byte {
 		return []byte("{}")
 	}
 	return message
+}
+
+// CheckJSON refuses what is not one JSON value of a message's size and depth. Its error is a
+// *transport.MessageError, so that a request is counted under the same reasons as a wrench.
+func CheckJSON(data []byte) error {
+	if len(data) > transport.MaxUpdateSize {
+		problem := fmt.Sprintf("the message has %d bytes: want at most %d", len(data), transport.MaxUpdateSize)
+		return &transport.MessageError{Reason: transport.ReasonTooLarge, Problem: problem}
+	}
+	var s jsonscan.Scanner
+	s.Reset(data)
+	s.Skip()
+	switch err := s.End(); {
+	case err == nil:
+		return nil
+	case errors.Is(err, jsonscan.ErrTooDeep):
+		return &transport.MessageError{Reason: transport.ReasonTooDeep, Problem: err.Error()}
+	default:
+		return &transport.MessageError{Reason: transport.ReasonSyntax, Problem: err.Error()}
+	}
 }

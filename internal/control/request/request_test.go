@@ -2,6 +2,7 @@ package request
 
 import (
 	"encoding/json"
+	"errors"
 	"math"
 	"reflect"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/graspd/graspd/config"
+	"github.com/graspd/graspd/transport"
 )
 
 func gripperSetup(t testing.TB) *config.Setup {
@@ -122,4 +124,15 @@ func FuzzRequests(f *testing.F) {
 			t.Errorf("accepted %+v: %v", move, err)
 		}
 	})
+}
+
+func TestCheckJSON(t *testing.T) {
+	for text, want := range map[string]transport.Reason{`{} x`: transport.ReasonSyntax, strings.Repeat("[", 33): transport.ReasonTooDeep, strings.Repeat(" ", transport.MaxUpdateSize+1): transport.ReasonTooLarge} {
+		if got, ok := errors.AsType[*transport.MessageError](CheckJSON([]byte(text))); !ok || got.Reason != want {
+			t.Errorf("%.40s: got %v, want %v", text, got, want)
+		}
+	}
+	if err := CheckJSON([]byte(`{"contacts": [{"name": "a"}]}`)); err != nil {
+		t.Error(err)
+	}
 }

@@ -205,7 +205,7 @@ func TestTheLargestGraspFitsInOneMessage(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if next, _, err := Update(setup, update); transport.CheckJSON(update) != nil || err != nil || !sameGrasp(next.Grasp, setup.Grasp) {
+	if next, _, err := Update(setup, update); CheckJSON(update) != nil || err != nil || !sameGrasp(next.Grasp, setup.Grasp) {
 		t.Errorf("%d bytes: %v", len(update), err)
 	}
 }
