@@ -56,7 +56,8 @@ sensor:
   scale: [1, 1, 1, 1, 1, 1]   # to N and N m; a negative entry flips that axis
   # range: [100, 100, 200, 5, 5, 5]   # the data sheet's; a reading that reaches it is refused
 
-  # No single spike reaches the fingers. The cost: the forces are later by one sample.
+  # No single spike reaches the fingers. The cost: the forces are later by one sample,
+  # so set it to 1 if you send a wrench only when it changes.
   median: 3
 
   bias: [0, 0, 0, 0, 0, 0]    # subtracted; a tare sets it, so tare with an empty hand

@@ -105,13 +105,9 @@ func (t *timing) add(e *entry.Entry, stamp transport.Stamp, seq uint64, hasSeq b
 // findings has an empty Finding for a fault that was not seen.
 func (t *timing) findings(cfg *config.Config) []Finding {
 	stamps, seqs := t.stamps.finding("stamps"), t.seqs.finding("seq")
-	switch {
-	case t.stamps.count > 0:
+	if t.stamps.count > 0 {
 		seqs.Advice = []string{"sensor.ordered goes by the stamps where there are any, so this does not affect it"}
-	case t.seqs.count > 0:
-		stamps = t.arrivals.finding("stamps")
-		stamps.Advice = []string{"These are the rows' times. sensor.ordered refuses such readings if they have them as a header's stamp"}
-	default:
+	} else {
 		stamps = t.arrivals.finding("stamps")
 		stamps.Advice = append(stamps.Advice, "These are the rows' times: that holds if the messages carry them too")
 	}
