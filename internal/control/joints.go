@@ -33,6 +33,7 @@ type Joints struct {
 // handReceiver is the part of a Receiver that only a hand has.
 type handReceiver struct {
 	model   *hand.Model
+	bounds  []float64 // on the size of each joint's position
 	joints  Joints
 	missing uint64 // bit j: joint j has not been reported yet
 	// Each joint is a stream of its own, since each finger may have its own publisher.
@@ -51,6 +52,9 @@ func newHandReceiver(model *hand.Model) *handReceiver {
 	n := len(model.Joints())
 	h := &handReceiver{model: model, missing: 1<<n - 1, arrivals: make([]time.Duration, n), orders: make([]order, n)}
 	h.joints.Gravity = model.Spec().Gravity
+	for _, joint := range model.Joints() {
+		h.bounds = append(h.bounds, min(max(-joint.Lower, joint.Upper)+maxOvertravel, maxPosition))
+	}
 	return h
 }
 
@@ -113,9 +117,8 @@ func (h *handReceiver) check(msg *transport.JointState) (given uint64, err error
 			continue
 		}
 		given |= 1 << j
-		joint := &h.model.Joints()[j]
-		if most := min(max(-joint.Lower, joint.Upper)+maxOvertravel, maxPosition); !(math.Abs(q) <= most) {
-			return 0, outOfRange("position", q, most, "for joint "+names[j])
+		if !(math.Abs(q) <= h.bounds[j]) {
+			return 0, outOfRange("position", q, h.bounds[j], "for joint "+names[j])
 		}
 		if hasVelocity(msg, j) && !(math.Abs(msg.Velocity[j]) <= maxVelocity) {
 			return 0, outOfRange("velocity", msg.Velocity[j], maxVelocity, "for joint "+names[j])
