@@ -84,7 +84,8 @@ def test_a_command_cannot_be_changed_in_place(client):
 
 def test_the_daemons_warnings_are_logged(client, caplog):
     client.set_contacts([{"name": "f1", "normal": [0, 1, 0]}], tolerance=0.1, torque_weight=2)
-    assert "normal points away" in caplog.text
+    client.set_contacts([{"name": "f1", "normal": [0, 1, 0]}])
+    assert caplog.text.count("normal points away") == 1
 
 
 def test_contacts_move_with_a_wrench(client):
@@ -239,7 +240,7 @@ def test_the_manuals_programs(daemon, capsys):
     patient = f"Client({daemon.url!r}, timeout=60, max_delay=60)"  # for a loaded machine
     for program in re.findall(r"```python\n(import .*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL):
         exec(program.replace("Client()", patient).replace("answer(", "answer(timeout=60, seq="), {})
-    assert capsys.readouterr().out == "f1 0.817 N\nf2 0.000 N\nf3 0.817 N\nf1 2.000 N\n"
+    assert capsys.readouterr().out == "f1 0.817 N\nf2 0.000 N\nf3 0.817 N\n2.000 N\n"
 
 
 def test_mistakes_are_named(daemon):

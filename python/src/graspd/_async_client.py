@@ -56,6 +56,7 @@ class AsyncClient:
         self._connection = Connection(url, login or Login(), max_delay)
         self._session = Session(self._connection, prefix, accept)
         self._timeout = timeout
+        self._warned: set[tuple[str, ...]] = set()
         self._sending = threading.Lock()
         self.forces = AsyncStream(self._session, "forces", decode_forces)
         self.torques = AsyncStream(self._session, "torques", decode_torques)
@@ -190,5 +191,8 @@ class AsyncClient:
         if run := reply.get("run"):
             self._session.see_run(run)
         for warning in reply.get("warnings", ()):
-            log.warning("%s: %s", subject, warning["message"])
+            # Every reply repeats them, and contacts may change many times a second.
+            if (key := (warning["kind"], *warning.get("contacts", ()))) not in self._warned:
+                self._warned.add(key)
+                log.warning("%s: %s", subject, warning["message"])
         return reply
