@@ -37,11 +37,12 @@ func TestTurnedObjectTakesItsNormalsAndWeightAlong(t *testing.T) {
 	near(t, "the object's x axis", out.Object.X, turn.Rotate(identity.X), 1e-9)
 	near(t, "a normal", out.Contacts[0].Normal, identity.X, 0)
 	near(t, "the load", out.Object.Rotate(out.Load.Force), r3.Scale(0.2, r.joints.Gravity), 1e-9)
-	var spread float64
+	var across, along float64 // the contacts' mean squared distances from the y axis, and along it
 	for _, c := range out.Contacts {
-		spread += (c.Position.X*c.Position.X + c.Position.Z*c.Position.Z) / 4
+		p := c.Position
+		across, along = across+(p.X*p.X+p.Z*p.Z)/4, along+p.Y*p.Y/4
 	}
-	near(t, "the torque", out.Load.Torque, r3.Vec{Y: DefaultStiffness * spread * math.Sin(0.1)}, 1e-9)
+	near(t, "the torque", out.Load.Torque, r3.Vec{Y: DefaultStiffness * across * (1 + 2*along/(across+along)) * math.Sin(0.1)}, 1e-5)
 }
 
 func TestPoseAllowsForRolling(t *testing.T) {

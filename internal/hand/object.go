@@ -20,31 +20,48 @@ func (l *Law) goal() placement {
 	return l.state.Start.towards(l.state.End, smoothstep(l.state.Move.share()))
 }
 
-// load returns the wrench for the fingers to balance: the weight, the given wrench, and a spring
-// and a damper at each contact. Together those have the hand's stiffness K for a shift, and K
-// times the contacts' mean |r|² I - r rᵀ for a turn, so one K suits any size of object. They ask
-// for no torque about a line of contacts, which could not give it.
+// load returns the wrench for the fingers to balance: the weight, the given wrench and the feedback.
 func (l *Law) load(in *Input, grip float64) grasp.Wrench {
-	s, object := &l.state, &l.out.Object
-	goal := l.goal().pose()
-	var feedback grasp.Wrench
-	var total float64
-	for i := range l.tips {
-		share := l.share(i)
-		if share == 0 {
-			continue
-		}
-		c := &l.out.Contacts[i]
-		stretch := object.Unrotate(addScaled(l.offGoal(i, &goal), integralRate, s.Tips[i].Integral))
-		force := addScaled(r3.Scale(share*l.spec.Stiffness, stretch), share*l.spec.Damping, l.velocity(i))
-		feedback.Force, feedback.Torque = r3.Add(feedback.Force, force), r3.Add(feedback.Torque, r3.Cross(c.Position, force))
-		total += share
-	}
-	weight, each := r3.Scale(in.Mass, object.Unrotate(in.Joints.Gravity)), 1/max(total, 1)
+	weight, feedback := r3.Scale(in.Mass, l.out.Object.Unrotate(in.Joints.Gravity)), l.feedback()
 	return grasp.Wrench{
-		Force:  r3.Scale(grip, addScaled(r3.Add(in.Wrench.Force, weight), each, feedback.Force)),
-		Torque: r3.Scale(grip, addScaled(r3.Add(in.Wrench.Torque, r3.Cross(in.CenterOfMass, weight)), each, feedback.Torque)),
+		Force:  r3.Scale(grip, r3.Add(r3.Add(in.Wrench.Force, weight), feedback.Force)),
+		Torque: r3.Scale(grip, r3.Add(r3.Add(in.Wrench.Torque, r3.Cross(in.CenterOfMass, weight)), feedback.Torque)),
 	}
+}
+
+// feedback returns the wrench of a spring and a damper at each contact. Together those have the
+// hand's stiffness K for a shift, and K times the contacts' mean |r|² I - r rᵀ for a turn, so one K
+// suits any size of object. They ask for no torque about a line of contacts, which could not give it.
+func (l *Law) feedback() grasp.Wrench {
+	var total float64
+	var middle r3.Vec
+	for i := range l.tips {
+		total, middle = total+l.share(i), addScaled(middle, l.share(i), l.out.Contacts[i].Position)
+	}
+	if total == 0 {
+		return grasp.Wrench{}
+	}
+	middle = r3.Scale(1/total, middle)
+
+	goal := l.goal().pose()
+	var force, torque r3.Vec
+	for i := range l.tips {
+		if share := l.share(i) / max(total, 1); share > 0 {
+			stretch := l.out.Object.Unrotate(addScaled(l.offGoal(i, &goal), integralRate, l.state.Tips[i].Integral))
+			pull := addScaled(r3.Scale(share*l.spec.Stiffness, stretch), share*l.spec.Damping, l.velocity(i))
+			force, torque = r3.Add(force, pull), r3.Add(torque, r3.Cross(r3.Sub(l.out.Contacts[i].Position, middle), pull))
+		}
+	}
+
+	// About a slender object's long axis the levers are short, and joint friction would leave it
+	// degrees off. I + 2 Σ r rᵀ / Σ |r|² stiffens that axis, and makes none over 9/8 of K |r|²,
+	// beyond which a late loop would ring.
+	along, size := r3.Vec{}, resolution*resolution
+	for i := range l.tips {
+		r := r3.Sub(l.out.Contacts[i].Position, middle)
+		along, size = addScaled(along, l.share(i)*r3.Dot(r, torque), r), size+l.share(i)*r3.Norm2(r)
+	}
+	return grasp.Wrench{Force: force, Torque: r3.Add(addScaled(torque, 2/size, along), r3.Cross(middle, force))}
 }
 
 // offGoal returns how far the object's point at the i'th contact is from where goal would put it.
