@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"net"
 	"strings"
 	"testing"
 
@@ -9,8 +10,13 @@ import (
 )
 
 func TestBenchReportsEveryMeasure(t *testing.T) {
-	// The configured server does not exist: the bench must use its own.
-	t.Setenv("GRASPD_NATS_URL", "nats://127.0.0.1:1")
+	// The configured server never answers: the bench must use its own.
+	silent, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer silent.Close()
+	t.Setenv("GRASPD_NATS_URL", "nats://"+silent.Addr().String())
 	got := invoke(t, "", "bench", "--json", "--duration", "40ms", "--rate", "700")
 	var report bench.Report
 	if err := json.Unmarshal([]byte(got.stdout), &report); err != nil || got.code != 0 {
@@ -44,5 +50,13 @@ func TestBenchPrintsATable(t *testing.T) {
 	}
 	if got := invoke(t, "", "bench", "--duration", "0"); got.code != exitUsage || !strings.Contains(got.stderr, "--duration") {
 		t.Errorf("got %+v", got)
+	}
+}
+
+func TestBenchTakesAHand(t *testing.T) {
+	got := invoke(t, "", "bench", "--json", "--duration", "40ms", "--config", "../../examples/hands/quad.yaml", "--trigger", "input")
+	var report bench.Report
+	if err := json.Unmarshal([]byte(got.stdout), &report); err != nil || report.SolveNS["moving"] <= 0 || report.Trials[0].Delivered <= 0 {
+		t.Errorf("%v: %+v", err, got)
 	}
 }

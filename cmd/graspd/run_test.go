@@ -54,6 +54,7 @@ func (p program) check(err error) {
 func (p program) command(args ...string) *exec.Cmd {
 	ctx, cancel := context.WithTimeout(context.Background(), time.Minute)
 	cmd := exec.CommandContext(ctx, p.path, args...)
+	cmd.Dir = p.t.TempDir() // for any core dump
 	p.t.Cleanup(func() {
 		cancel()
 		_ = cmd.Wait()
@@ -140,6 +141,8 @@ func TestBuiltProgram(t *testing.T) {
 		"answers over TCP and exits 0 on a signal": answersAndExits,
 		"outlives a blocked or closed stderr":      outlivesItsStderr,
 		"restarts after kill -9":                   restartsAfterKill,
+		"does not exit 2 on a crash":               abortsOnACrash,
+		"runs as the systemd unit starts it":       runsAsTheUnitSays,
 		"records a run that replays exactly":       recordsExactly,
 		"is watched through a pipe":                isWatched,
 	} {
@@ -193,6 +196,38 @@ func restartsAfterKill(p program) {
 		p.t.Errorf("the runs are %q and %q", old.Run, run)
 	}
 	again.stop(syscall.SIGTERM)
+}
+
+// The systemd unit does not restart after exit 2. Go takes SIGQUIT as it takes any fatal fault.
+func abortsOnACrash(p program) {
+	r := p.run("--listen", "127.0.0.1:0")
+	p.check(r.stderr.Close())
+	p.check(r.Process.Signal(syscall.SIGQUIT))
+	if _ = r.Wait(); r.ProcessState.Exited() {
+		p.t.Errorf("it ended with %v", r.ProcessState)
+	}
+}
+
+// The unit's folders are moved under a temporary one. Its working directory is not the configuration's.
+func runsAsTheUnitSays(p program) {
+	unit, err := os.ReadFile("../../deploy/graspd@.service")
+	p.check(err)
+	if strings.Contains(string(unit), "%d") {
+		p.t.Error("the unit has a specifier that needs systemd 251")
+	}
+	root := p.t.TempDir()
+	p.check(os.CopyFS(root+"/etc", os.DirFS("../../examples/hands")))
+	p.check(os.MkdirAll(root+"/run/graspd/quad", 0o700))
+	_, line, _ := strings.Cut(string(unit), "ExecStart=/usr/local/bin/graspd run ")
+	line, _, _ = strings.Cut(line, "\n")
+	line = strings.NewReplacer("/etc/graspd", root+"/etc", "%t", root+"/run", "%i", "quad").Replace(line)
+	r := p.run(append(strings.Fields(line), "--listen", "127.0.0.1:0")...)
+	if !r.accepts("grasp.release", "") || !r.accepts("grasp.tare", `{"bias": [0, 0, 1, 0, 0, 0]}`) {
+		p.t.Error("a hand's request was refused")
+	}
+	r.stop(syscall.SIGTERM)
+	_, err = os.Stat(root + "/run/graspd/quad/state.json")
+	p.check(err)
 }
 
 func recordsExactly(p program) {

@@ -75,8 +75,8 @@ func (d *Daemon) takeOver(s *session) error {
 		return err
 	}
 	standing := holder
-	if s.barred() {
-		standing = returner
+	if s.claimDenied() {
+		standing = formerHolder
 	}
 	if err := d.election.become(standing); err != nil {
 		return err
@@ -99,7 +99,7 @@ func (d *Daemon) resign(s *session) {
 	if d.serving.Load() != s {
 		return
 	}
-	_ = d.election.become(returner) // A lost election has stopped the daemon already.
+	_ = d.election.become(formerHolder) // A lost election has stopped the daemon already.
 	if s.ctx.Err() != nil {
 		d.serving.Store(nil)
 	}
@@ -107,7 +107,7 @@ func (d *Daemon) resign(s *session) {
 
 // usableLink returns nil unless the daemon holds its prefix on a broker that is reading.
 func (d *Daemon) usableLink() *broker.Link {
-	if s := d.serving.Load(); s != nil && !s.barred() && !s.link.Stalled() {
+	if s := d.serving.Load(); s != nil && !s.claimDenied() && !s.link.Stalled() {
 		return s.link
 	}
 	return nil

@@ -11,6 +11,7 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"encoding/json"
 	"errors"
 	"net"
 	"strings"
@@ -48,6 +49,8 @@ type Daemon struct {
 	outages     *logging.Limiter
 	sceneDenied sync.Once
 
+	lastPublishError atomic.Pointer[datedError]
+
 	counters  counters
 	inputs    *inputs
 	loop      *loop
@@ -61,7 +64,6 @@ type Daemon struct {
 	election  *election
 	switching sync.Mutex              // keeps serving and the standing in the election in step
 	serving   atomic.Pointer[session] // nil unless connected, and past the wait for rivals
-	obstacle  atomic.Pointer[obstacle]
 	drops     dropCounter
 	news      chan struct{} // asks the reporter for a status message
 	served    chan struct{} // closed once the prefix has first been held
@@ -162,10 +164,15 @@ func (d *Daemon) logSettings() {
 	d.log.Info().Str("version", d.options.Version).Str("run", d.run).Str("url", d.URL()).Str("metrics", d.MetricsAddress()).
 		Float64("rate_hz", cfg.RateHz).Stringer("trigger", cfg.Trigger).Stringer("network", cfg.Solver.Network).Int("max_steps", cfg.Solver.MaxSteps).
 		Stringer("stale_after", cfg.StaleAfter).Interface("nats", cfg.NATS).Interface("realtime", cfg.Realtime).
-		Interface("record", cfg.Record).Str("state", cfg.State).Interface("setup", cfg.Setup).Msg("starting")
-	if cfg.DefaultGrasp {
-		d.log.Warn().Msg("no grasp is configured, so this is the papers' three-finger grasp of an object 2 m across: see graspd init")
+		Interface("record", cfg.Record).Str("state", cfg.State).Interface("setup", withoutURDF(&cfg.Setup)).Msg("starting")
+}
+
+// withoutURDF returns a setup's sections, less the URDF's text, which would make a log line of megabytes.
+func withoutURDF(setup *config.Setup) (sections map[string]map[string]json.RawMessage) {
+	if data, err := json.Marshal(setup); err == nil && json.Unmarshal(data, &sections) == nil {
+		delete(sections["hand"], "urdf_text")
 	}
+	return sections
 }
 
 func (d *Daemon) hasHand() bool { return d.cfg.Setup.Hand != nil }

@@ -47,9 +47,9 @@ func parseDenial(err error) *denial {
 type denials struct {
 	claim atomic.Pointer[denial] // of either use of the claim subject
 
-	mu            sync.Mutex
-	subscriptions map[string]*denial // by subject
-	muted         time.Time          // when a claim was last not let out
+	mu              sync.Mutex
+	subscriptions   map[string]*denial // by subject
+	publishDeniedAt time.Time          // when a claim was last not let out
 }
 
 // add reports whether the denial is news.
@@ -57,7 +57,7 @@ func (d *denials) add(denied *denial) bool {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if denied.publish {
-		d.muted = time.Now()
+		d.publishDeniedAt = time.Now()
 		return true
 	}
 	if d.subscriptions == nil {
@@ -68,15 +68,15 @@ func (d *denials) add(denied *denial) bool {
 	return !known
 }
 
-func (d *denials) list() (subscriptions []*denial, muted time.Time) {
+func (d *denials) list() (subscriptions []*denial, publishDeniedAt time.Time) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	return slices.SortedFunc(maps.Values(d.subscriptions), func(a, b *denial) int { return strings.Compare(a.subject, b.subject) }), d.muted
+	return slices.SortedFunc(maps.Values(d.subscriptions), func(a, b *denial) int { return strings.Compare(a.subject, b.subject) }), d.publishDeniedAt
 }
 
-// barred reports whether the session is shut out of the election. It then sends no
+// claimDenied reports whether the session is shut out of the election. It then sends no
 // commands, because it could not find a second daemon, or could not turn one away.
-func (s *session) barred() bool { return s.denials.claim.Load() != nil }
+func (s *session) claimDenied() bool { return s.denials.claim.Load() != nil }
 
 // optional reports whether the hand can do without a subscription: discovery, and the viewer's.
 func (s *session) optional(subject string) bool {
@@ -95,7 +95,7 @@ func (s *session) fault() error {
 			faults = append(faults, denied)
 		}
 	}
-	return joinInLine(append(faults, s.crowded))
+	return joinInLine(append(faults, s.subscriptionLimit))
 }
 
 // joinInLine is errors.Join for a message that must be one line.
@@ -106,12 +106,16 @@ func joinInLine(errs []error) error {
 	return nil
 }
 
-// regained reports whether a permission has come back. Each try
+// regained reports whether a new session may be allowed more than this one. Each try
 // in vain is a line in the broker's log, so optional subjects get few.
 func (s *session) regained(round int) bool {
-	const optionalEvery = 20
-	subscriptions, muted := s.denials.list()
-	if !muted.IsZero() && time.Since(muted) > 3*upkeepEvery/2 {
+	const optionalEvery, limitsEvery = 20, 6
+	// A connection keeps the limits that it began with, whatever a reload or another node allows.
+	if round%limitsEvery == limitsEvery-1 && (s.subscriptionLimit != nil || errors.Is(s.publishFault(), nats.ErrMaxPayload)) {
+		return true
+	}
+	subscriptions, publishDeniedAt := s.denials.list()
+	if !publishDeniedAt.IsZero() && time.Since(publishDeniedAt) > 3*recheckEvery/2 {
 		return true
 	}
 	return slices.ContainsFunc(subscriptions, func(denied *denial) bool {
@@ -145,7 +149,7 @@ func (s *session) onDenial(denied *denial) {
 		s.denials.claim.Store(denied)
 		s.resign(s)
 	case denied.publish && s.isCommandSubject(denied.subject):
-		s.obstruct(denied)
+		s.notePublishError(denied)
 	}
 	kind := denied.subject
 	if !strings.HasPrefix(kind, s.cfg.NATS.Prefix+".") {

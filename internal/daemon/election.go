@@ -17,9 +17,9 @@ var ErrPrefixInUse = errors.New("in use by another graspd")
 
 const (
 	// newcomerWait is how long a new daemon listens for a rival. It outlasts a redial and
-	// returnerWait, so that after an outage the daemon with the tare and the regrasps wins.
-	newcomerWait = 300 * time.Millisecond
-	returnerWait = 100 * time.Millisecond
+	// formerHolderWait, so that after an outage the daemon with the tare and the regrasps wins.
+	newcomerWait     = 300 * time.Millisecond
+	formerHolderWait = 100 * time.Millisecond
 	// outageWait is the most that a newcomer adds for a broker that was down. It outlasts the slowest redial.
 	outageWait = 700 * time.Millisecond
 )
@@ -28,8 +28,8 @@ const (
 type standing int
 
 const (
-	newcomer standing = iota + 1 // has never held it
-	returner                     // held it until its link was lost
+	newcomer     standing = iota + 1 // has never held it
+	formerHolder                     // held it until its link was lost
 	holder
 )
 

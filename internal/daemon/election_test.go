@@ -156,12 +156,12 @@ func TestDaemonThatServedWinsAfterASilentOutage(t *testing.T) {
 			t.Parallel()
 			b := startBroker(t, "")
 			hole := newBlackhole(t, b.Address())
-			veteran := serve(t, at(hole.Addr().String()))
+			senior := serve(t, at(hole.Addr().String()))
 			hole.era.Add(1)
-			novice := launch(t, at(hole.Addr().String()))
-			outage(veteran)
+			junior := launch(t, at(hole.Addr().String()))
+			outage(senior)
 			hole.era.Add(1)
-			if soleSurvivor(t, b.URL(), veteran, novice) != veteran {
+			if soleSurvivor(t, b.URL(), senior, junior) != senior {
 				t.Error("the daemon that had never served won")
 			}
 		})
@@ -182,7 +182,7 @@ func TestReplayedClaimOustsNobody(t *testing.T) {
 func TestClaimsRankByStandingThenSeniority(t *testing.T) {
 	ranked := []claim{
 		{Standing: holder, Since: 5, Run: "a"}, {Standing: holder, Since: 5, Run: "b"}, {Standing: holder, Since: 9, Run: "a"},
-		{Standing: returner, Since: 3}, {Standing: newcomer, Since: 1},
+		{Standing: formerHolder, Since: 3}, {Standing: newcomer, Since: 1},
 	}
 	for i, a := range ranked {
 		for j, b := range ranked {

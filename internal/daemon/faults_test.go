@@ -153,13 +153,12 @@ func TestCloseDoesNotWaitForAStalledBroker(t *testing.T) {
 		for filler := make([]byte, 1<<20); link.Publish("filler", filler) == nil; {
 		}
 	}()
-	dialling := launch(t, at(b.URL()))
-	dialling.awaitTicks(50)
-	for name, d := range map[string]testDaemon{"connected": connected, "dialling": dialling} {
+	eventually(t, "the stall to be noticed", link.Stalled)
+	for _, d := range []testDaemon{connected, launch(t, at(b.URL()))} { // The second is still dialling.
 		start := time.Now()
 		// A daemon that waited would be freed only by its time-outs, of 2 s.
 		if check(t, d.Close()); time.Since(start) > 1500*time.Millisecond {
-			t.Errorf("the %s daemon took %v", name, time.Since(start))
+			t.Errorf("a daemon took %v; it had served: %t", time.Since(start), d.hasServed())
 		}
 	}
 }
@@ -208,7 +207,7 @@ func TestShortOutageNeedsNoWaitForRivals(t *testing.T) {
 	s := d.serving.Load()
 	eventually(t, "no wait after a link that was just heard", func() bool { return s.rivalWait(s, 0) == 0 })
 	s.link.Close()
-	eventually(t, "a wait after a long outage", func() bool { return s.rivalWait(s, 0) == returnerWait })
+	eventually(t, "a wait after a long outage", func() bool { return s.rivalWait(s, 0) == formerHolderWait })
 }
 
 func TestLameDuckIsLeftWithoutAGap(t *testing.T) {
@@ -293,20 +292,27 @@ func TestLastWrenchOfAnUnpacedFloodArrives(t *testing.T) {
 	wantLift(t, forces.until(func(f transport.Forces) bool { return f.WrenchSeq == 1 }), 2)
 }
 
-func TestBacklogLosesItsOldestWrenches(t *testing.T) {
+func TestBacklogLosesItsOldestWrenchesButNoContacts(t *testing.T) {
 	const count = 2 * broker.PacedMessages
 	d := serve(t, "")
 	c := connect(t, d.URL())
 	forces, link := c.forces(), d.serving.Load().link
 	d.inputs.receiving.Lock() // as if the callback had lost its processor
 	for seq := range uint64(count) {
-		check(t, c.Publish(c.Wrench, weightOf(1, seq+1)))
+		message := weightOf(1, seq+1)
+		if seq == 10 {
+			message = []byte(`{"force": [0, 0, -1], "contacts": [{"name": "f2", "enabled": false}]}`)
+		}
+		check(t, c.Publish(c.Wrench, message))
 	}
 	eventually(t, "a backlog", func() bool { return link.Stats().InMsgs > broker.PacedMessages })
 	d.inputs.receiving.Unlock()
 	forces.until(func(f transport.Forces) bool { return f.WrenchSeq == count })
+	if !d.inputs.currentSetup().Grasp.Contact(1).Disabled {
+		t.Error("a wrench's contacts were skipped with it")
+	}
 	// The first wrench may have been let through before there was a backlog.
-	if r := d.Report(); r.Dropped < broker.PacedMessages-readingBacklog-1 || r.Dropped+r.Wrenches != count {
+	if r := d.Report(); r.Dropped < broker.PacedMessages-readingBacklog-2 || r.Dropped+r.Wrenches != count {
 		t.Errorf("got %+v", r)
 	}
 }

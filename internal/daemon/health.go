@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	// grace is how long, beyond three periods, the loop may be still, and an obstacle is remembered.
+	// grace is how long, beyond three periods, the loop may be still, and a failure to publish is remembered.
 	grace       = time.Second
 	httpTimeout = 10 * time.Second
 )
@@ -28,14 +28,14 @@ func (d *Daemon) liveness() error {
 	return nil
 }
 
-// obstacle is what lately kept a command from going out.
-type obstacle struct {
+// datedError is an error, and when it occurred.
+type datedError struct {
 	error
 	at time.Time
 }
 
-// obstruct notes an obstacle. One that still stands is noted again at the next tick.
-func (d *Daemon) obstruct(err error) { d.obstacle.Store(&obstacle{err, time.Now()}) }
+// notePublishError keeps err for a while. A fault that lasts is noted again at the next tick.
+func (d *Daemon) notePublishError(err error) { d.lastPublishError.Store(&datedError{err, time.Now()}) }
 
 // readiness returns nil while a reading would be answered with forces, and a request with a reply.
 func (d *Daemon) readiness() error {
@@ -46,13 +46,18 @@ func (d *Daemon) readiness() error {
 	if s.link.Stalled() {
 		return errors.New("the broker is not answering")
 	}
-	faults := []error{s.fault(), d.liveness()}
-	if o := d.obstacle.Load(); o != nil && time.Since(o.at) < grace+3*d.cfg.Period() {
-		faults = append(faults, o.error)
-	} else if int64(d.publisher.shortest) > s.maxPayload {
-		faults = append(faults, overPayload(s.maxPayload, d.subjects.Forces, d.publisher.shortest))
+	return joinInLine([]error{s.fault(), d.liveness(), s.publishFault()})
+}
+
+// publishFault returns what lately kept a command from going out, or is sure to keep the first.
+func (s *session) publishFault() error {
+	if f := s.lastPublishError.Load(); f != nil && time.Since(f.at) < grace+3*s.cfg.Period() {
+		return f.error
 	}
-	return joinInLine(faults)
+	if int64(s.publisher.shortest) > s.maxPayload {
+		return overPayload(s.maxPayload, s.subjects.Forces, s.publisher.shortest)
+	}
+	return nil
 }
 
 func probe(check func() error) http.HandlerFunc {

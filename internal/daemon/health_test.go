@@ -95,6 +95,14 @@ func TestBrokerLimitsAreNamed(t *testing.T) {
 				wantText(t, ask[transport.Reply](robot, robot.Solve, `{"force": [0.1, 0.2, -1], "torque": [0.1, 0.2, 0.3]}`).Error, c.named)
 			}
 			d.awaitRoute("/readyz", http.StatusServiceUnavailable, c.named)
+
+			raise := b.Reload
+			if c.named == "max_subscriptions" { // The server cannot reload that one.
+				raise = b.Restart
+			}
+			check(t, raise(""))
+			wantLift(t, connect(t, b.URL()).hold(1), 1)
+			d.awaitRoute("/readyz", http.StatusOK, "ok")
 		})
 	}
 }

@@ -110,6 +110,7 @@ func (d *Daemon) read(from input, data []byte) (err error) {
 
 func (d *Daemon) startLoop() error {
 	rt := d.cfg.Realtime
+	_ = sched.ShortenSlices() // Nobody asked for it, so a refusal is no news.
 	if rt.LockMemory {
 		d.warnIfRefused("realtime.lock_memory", sched.LockMemory())
 	}

@@ -65,7 +65,7 @@ func (d *Daemon) publish() {
 		if link := d.usableLink(); link != nil && time.Since(out.at) < p.validFor {
 			err := p.send(link, &out.Command)
 			if sent = err == nil; !sent && !link.IsClosed() {
-				d.obstruct(err)
+				d.notePublishError(err)
 				d.faults.Event("publish", d.log.Error).Err(err).Msg("cannot publish forces")
 			}
 		}
@@ -107,7 +107,7 @@ func (p *publisher) send(link *broker.Link, c *transport.Command) (fault error) 
 }
 
 func overPayload(limit int64, subject string, size int) error {
-	return fmt.Errorf("the broker's max_payload of %d bytes is too low: a message on %s takes %d or more", limit, subject, size)
+	return fmt.Errorf("the broker's max_payload of %d bytes is too low: a message on %s takes %d or more (%w)", limit, subject, size, nats.ErrMaxPayload)
 }
 
 // newest returns a copy of the last command, sent or not, or nil before the first tick.

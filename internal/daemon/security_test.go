@@ -245,7 +245,8 @@ func TestDocumentedPermissions(t *testing.T) {
 
 	for user, subjects := range map[string][]string{
 		"sensor":  {"grasp.forces", "grasp.contacts", "grasp.tare", "grasp.claim"},
-		"hand":    {"grasp.forces.f1", "grasp.wrench"},
+		"hand":    {"grasp.forces.f1", "grasp.wrench", "grasp.torques", "grasp.hold"},
+		"viewer":  {"grasp.wrench", "grasp.release", "grasp.torques"},
 		"planner": {"grasp.forces", "grasp.wrench", "grasp.claim"},
 		"graspd":  {"grasp.wrench", "other.forces"},
 	} {

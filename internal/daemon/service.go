@@ -64,8 +64,8 @@ func (s *session) addService() (stop func(), err error) {
 		return nil, err
 	}
 	if errors.Is(s.link.LastError(), nats.ErrMaxSubscriptionsExceeded) {
-		s.crowded = fmt.Errorf("the broker's max_subscriptions is too low: the daemon needs %d", s.link.NumSubscriptions())
-		s.faults.Event("crowded", s.log.Error).Err(s.crowded).Msg("subscriptions refused")
+		s.subscriptionLimit = fmt.Errorf("the broker's max_subscriptions is too low: the daemon needs %d", s.link.NumSubscriptions())
+		s.faults.Event("subscriptionLimit", s.log.Error).Err(s.subscriptionLimit).Msg("subscriptions refused")
 	}
 	scenes, err := s.link.Subscribe(s.subjects.Scene, s.onScene)
 	if err = cmp.Or(err, scenes.SetPendingLimits(sceneQueue, queueBytes), s.link.Flush()); err != nil {
@@ -173,10 +173,12 @@ func (s *session) answer(from input, data []byte, wanted bool) ([]byte, error) {
 	default:
 		s.faults.Event(from.String(), s.log.Info).Str("subject", s.subject(from)).Msg("request accepted")
 	}
+	if wanted || from != contactsInput { // A release that is not yet saved would be undone by a restart.
+		s.state.await()
+	}
 	if !wanted {
 		return nil, nil
 	}
-	s.state.await()
 	reply.Run = s.run
 	return encodeReply(reply), nil
 }

@@ -1,6 +1,7 @@
 package daemon
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -13,9 +14,9 @@ import (
 )
 
 const (
-	// upkeepEvery paces the repeated claim, which finds a rival once a split
+	// recheckEvery paces the repeated claim, which finds a rival once a split
 	// cluster has healed, and the search for permissions that have come back.
-	upkeepEvery = 500 * time.Millisecond
+	recheckEvery = 500 * time.Millisecond
 	// spreadTime is how long a cluster gets to learn of a successor's subscriptions. A request that
 	// comes in that time may be carried out twice, which changes nothing; a lost one would.
 	spreadTime = 10 * time.Millisecond
@@ -39,9 +40,9 @@ type session struct {
 	ctx        context.Context
 	end        context.CancelCauseFunc
 
-	readings []*nats.Subscription
-	denials  denials
-	crowded  error // set before it serves, if the broker allows too few subscriptions
+	readings          []*nats.Subscription
+	denials           denials
+	subscriptionLimit error // set before it serves, if the broker allows too few subscriptions
 
 	// A broker that grants a permission again does not restore the subscription, so the session is replaced.
 	outdated    atomic.Bool
@@ -52,7 +53,7 @@ type session struct {
 func (d *Daemon) newSession(link *broker.Link) *session {
 	s := &session{Daemon: d, link: link, maxPayload: link.MaxPayload(), outdatedNow: make(chan struct{}, 1), replaced: make(chan struct{})}
 	s.ctx, s.end = context.WithCancelCause(d.ctx)
-	link.Patience = d.cfg.ValidFor()
+	link.ValidFor = d.cfg.ValidFor()
 	link.SetErrorHandler(s.onAsyncError)
 	d.running.Go(func() {
 		s.end(link.Monitor(s.ctx))
@@ -99,8 +100,8 @@ func (s *session) begin(wait time.Duration) error {
 
 // maintain runs until the session ends.
 func (s *session) maintain(stopService func()) {
-	upkeep := time.NewTicker(upkeepEvery)
-	defer upkeep.Stop()
+	recheck := time.NewTicker(recheckEvery)
+	defer recheck.Stop()
 	for round := 0; ; round++ {
 		_ = s.announce() // The monitor sees a dead link.
 		select {
@@ -113,10 +114,10 @@ func (s *session) maintain(stopService func()) {
 			pause(s.ctx, drainTime)
 			s.end(errReplaced)
 			return
-		case <-upkeep.C:
+		case <-recheck.C:
 		}
 		if s.outdated.Load() { // No successor came, as when the user may have only one connection.
-			s.end(errors.New("reconnecting, to take up a permission"))
+			s.end(errors.New("reconnecting, to take up a permission or a higher limit"))
 		} else if s.regained(round) {
 			s.outdated.Store(true)
 			notify(s.outdatedNow)
@@ -134,7 +135,7 @@ func (s *session) awaitTrouble() {
 		select {
 		case <-s.ctx.Done():
 		case <-s.outdatedNow:
-		case <-s.link.Doubts():
+		case <-s.link.Alerts():
 		}
 	}
 }
@@ -180,7 +181,8 @@ func (s *session) onReading(from input, m *nats.Msg) {
 	if serving := s.serving.Load(); serving != s && serving != nil {
 		return // That session gets it too.
 	}
-	if waiting, _, _ := m.Sub.Pending(); waiting > readingBacklog {
+	// A wrench's contacts outlast it, so no later one makes up for them.
+	if waiting, _, _ := m.Sub.Pending(); waiting > readingBacklog && !bytes.Contains(m.Data, []byte(`"contacts"`)) {
 		s.counters.dropped.Add(1)
 	} else if err := s.read(from, m.Data); err != nil {
 		s.refuse(from, err)
@@ -226,10 +228,10 @@ func (s *session) rivalWait(previous *session, dialled time.Duration) time.Durat
 		return 0
 	case previous == nil: // A broker that was hard to reach may have shut out a daemon that had served.
 		return newcomerWait + min(dialled, outageWait)
-	case !previous.barred() && previous.link.Quiet() < newcomerWait/2: // Nobody has had time to take its place.
+	case !previous.claimDenied() && previous.link.Quiet() < newcomerWait/2: // Nobody has had time to take its place.
 		return 0
 	}
-	return returnerWait
+	return formerHolderWait
 }
 
 // claimPrefix returns once no rival has objected for the given time.

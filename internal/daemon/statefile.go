@@ -47,6 +47,10 @@ type stateFile struct {
 	revision uint64 // of what the file holds, or need not hold
 	setAside bool   // the file was not taken up, and is to be kept under another name
 
+	// The newest state, and when it was taken. A save that succeeds late must not make a hold seem recent.
+	newest  uint64
+	takenAt time.Time
+
 	unread  error // why it was not taken up
 	unsaved atomic.Pointer[error]
 }
@@ -121,11 +125,14 @@ func (f *stateFile) save() error {
 	if err != nil || revision == f.revision {
 		return err
 	}
+	if revision != f.newest {
+		f.newest, f.takenAt = revision, time.Now().UTC()
+	}
 	// The CRC is of the bytes as they will be written.
 	if state, err = json.Marshal(json.RawMessage(state)); err != nil {
 		return err
 	}
-	data, err := json.Marshal(savedState{stateFormat, stateVersion, f.config, time.Now().UTC(), crc32.ChecksumIEEE(state), state})
+	data, err := json.Marshal(savedState{stateFormat, stateVersion, f.config, f.takenAt, crc32.ChecksumIEEE(state), state})
 	if err != nil {
 		return err
 	}

@@ -56,14 +56,20 @@ func quantiles(durations []float64) func(q float64) time.Duration {
 	}
 }
 
-// Run times cfg's solver, and then runs a daemon of its own for the given time at the
+// Run times the configured solver, and then runs a daemon of its own for the given time at the
 // configured rate, and for half of that at each rate that it tries.
-func Run(ctx context.Context, cfg *config.Config, duration time.Duration) (*Report, error) {
+func Run(ctx context.Context, given *config.Config, duration time.Duration) (*Report, error) {
+	cfg := new(*given)
+	cfg.Setup.Sensor = config.Default().Setup.Sensor // The workloads are not from the sensor that those keys describe.
 	r := &Report{
 		Network: cfg.Solver.Network.String(), Contacts: cfg.Setup.Grasp.Len(),
 		Platform: runtime.GOOS + "/" + runtime.GOARCH, CPUs: runtime.NumCPU(),
 	}
-	tasks, err := graspTasks(cfg)
+	newTasks := graspTasks
+	if cfg.Setup.Hand != nil {
+		newTasks = handTasks
+	}
+	tasks, err := newTasks(cfg)
 	if err != nil {
 		return nil, err
 	}
@@ -89,6 +95,9 @@ func (r *Report) search(configured float64, try func(rateHz float64) (Trial, err
 	ladder := []float64{100, 200, 500, 1000, 2000, 5000, 10000}
 	for rateHz := configured; ; {
 		trial, err := try(rateHz)
+		if err == nil && trial.Verdict == Stalled { // That says nothing of the rate.
+			trial, err = try(rateHz)
+		}
 		if err != nil {
 			return err
 		}

@@ -24,6 +24,18 @@ func TestNoRatePassesAboveOneThatFails(t *testing.T) {
 	}
 }
 
+func TestOneLongStallDoesNotLowerTheRecommendation(t *testing.T) {
+	var r Report
+	outcomes := []Trial{{RateHz: 1000, Verdict: Stalled}, {RateHz: 1000, Passed: true}, {RateHz: 2000, Verdict: TooHigh}}
+	_ = r.search(1000, func(float64) (next Trial, _ error) {
+		next, outcomes = outcomes[0], outcomes[1:]
+		return next, nil
+	})
+	if r.RecommendedRateHz != 1000 || len(r.Trials) != 2 {
+		t.Errorf("got %+v", r)
+	}
+}
+
 func TestStallIsToldFromTooHighARate(t *testing.T) {
 	for name, c := range map[string]struct {
 		lost  func(tick int) bool

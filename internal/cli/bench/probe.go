@@ -18,6 +18,9 @@ import (
 // shortestStall is longer than any hand-over between threads, so only a computer that was busy elsewhere loses this much.
 const shortestStall = time.Millisecond
 
+// patience is how long a probe waits for the daemon.
+const patience = 10 * time.Second
+
 // Delivery is what a client sees of a daemon.
 type Delivery struct {
 	Delivered float64 `json:"delivered"` // the share of the periods whose forces arrived
@@ -25,10 +28,24 @@ type Delivery struct {
 	Stalls         int     `json:"stalls"`
 	Stalled        float64 `json:"stalled"`
 	LongestStallUS int64   `json:"longest_stall_us"`
-	// LatencyUS is from publishing a wrench to receiving its forces.
+	// LatencyUS is from publishing a reading to receiving its forces.
 	LatencyUS Spread `json:"latency_us"`
-	// TransitUS is the latency less the wrench's wait for the next tick.
+	// TransitUS is the latency less the reading's wait for the next tick.
 	TransitUS Spread `json:"transit_us"`
+}
+
+// stream is the readings that a probe sends.
+type stream struct {
+	subject string
+	append  func(dst []byte, seq uint64) []byte
+}
+
+func wrenches(subjects transport.Subjects, setup *config.Setup) stream {
+	noisy := workload.All(halfSpan(setup.Grasp.Contacts()))[noisyWorkload].Wrenches
+	return stream{subjects.Wrench, func(dst []byte, seq uint64) []byte {
+		w := noisy[seq%workload.Ticks]
+		return transport.Wrench{Force: w.Force, Torque: w.Torque, Seq: seq}.Append(dst)
+	}}
 }
 
 // Probe plays the sensor and the hand of the daemon that has cfg, over TCP, for the given time.
@@ -43,26 +60,31 @@ func Probe(ctx context.Context, url string, cfg *config.Config, duration time.Du
 		return Delivery{}, err
 	}
 
+	readings := wrenches(subjects, &cfg.Setup)
+	if cfg.Setup.Hand != nil {
+		if readings, err = takeHold(conn, subjects, &cfg.Setup); err != nil {
+			return Delivery{}, err
+		}
+	}
+
 	// A sensor that is a little slower than the loop meets every phase of its ticks.
 	sensor, err := ticker.NewTicker(0.937 * min(max(cfg.RateHz, 10), 1000))
 	if err != nil {
 		return Delivery{}, err
 	}
 	defer sensor.Close()
-	noisy := workload.All(halfSpan(cfg.Setup.Grasp.Contacts()))[noisyWorkload].Wrenches
 	var message []byte
 	for start := time.Now(); time.Since(start) < duration && ctx.Err() == nil; {
-		tick, _ := sensor.Wait()
-		w := noisy[tick.Index%uint64(len(noisy))]
-		message = transport.Wrench{Force: w.Force, Torque: w.Torque, Seq: log.send()}.Append(message[:0])
-		if err := conn.Publish(subjects.Wrench, message); err != nil {
+		sensor.Wait()
+		message = readings.append(message[:0], log.send())
+		if err := conn.Publish(readings.subject, message); err != nil {
 			return Delivery{}, err
 		}
 	}
 	select {
 	case <-log.answered:
 	case <-ctx.Done():
-	case <-time.After(10 * time.Second):
+	case <-time.After(patience):
 		return Delivery{}, errors.New("no forces arrived from the daemon")
 	}
 	return log.summarize(), ctx.Err()
@@ -93,9 +115,10 @@ func (l *exchangeLog) send() uint64 {
 func (l *exchangeLog) receive(msg *nats.Msg) {
 	now := time.Now()
 	var forces struct {
-		Tick  uint64 `json:"tick"`
-		Seq   uint64 `json:"wrench_seq"`
-		AgeUS int64  `json:"wrench_age_us"`
+		Tick      uint64 `json:"tick"`
+		Seq       uint64 `json:"wrench_seq"`
+		JointsSeq uint64 `json:"joints_seq"`
+		AgeUS     int64  `json:"wrench_age_us"`
 	}
 	if json.Unmarshal(msg.Data, &forces) != nil {
 		return // It counts as a tick that was not delivered.
@@ -109,6 +132,7 @@ func (l *exchangeLog) receive(msg *nats.Msg) {
 		l.stalls = append(l.stalls, lost)
 	}
 	l.lastTick = forces.Tick
+	forces.Seq += forces.JointsSeq // Only one kind is sent.
 	if forces.Seq > l.newestSeq && forces.Seq <= uint64(len(l.sent)) {
 		l.newestSeq = forces.Seq
 		latency := now.Sub(l.sent[forces.Seq-1])

@@ -45,7 +45,6 @@ func (t *Trial) judge(slowSolve time.Duration) {
 func runTrial(ctx context.Context, given *config.Config, rateHz float64, duration time.Duration) (trial Trial, err error) {
 	cfg := *given
 	cfg.RateHz = rateHz
-	cfg.Setup.Sensor = config.Default().Setup.Sensor // The probe is not the sensor that these keys describe.
 	d, err := daemon.StartPrivate(&cfg, daemon.Options{})
 	if err != nil {
 		return trial, err

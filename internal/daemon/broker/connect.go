@@ -76,7 +76,7 @@ func (d *Dialer) shakeHands(ctx context.Context, t target, secure *tls.Config, o
 	if t.embedded != nil && t.embedded.ownLogin != nil {
 		login = t.embedded.ownLogin
 	}
-	link := &Link{Server: t.url.Host, Patience: defaultPatience, target: t, closed: make(chan struct{}), doubts: make(chan struct{}, 1)}
+	link := &Link{Server: t.url.Host, ValidFor: defaultValidFor, target: t, closed: make(chan struct{}), alerts: make(chan struct{}, 1)}
 	dialer := &socketDialer{ctx: ctx, embedded: t.embedded, impatient: opening == serverFirstIfPrompt, release: func() bool { return true }}
 	options := []nats.Option{
 		login, nats.Name("graspd"), nats.Timeout(connectTimeout),
@@ -85,7 +85,7 @@ func (d *Dialer) shakeHands(ctx context.Context, t target, secure *tls.Config, o
 		nats.ClosedHandler(func(*nats.Conn) { close(link.closed) }),
 		nats.LameDuckModeHandler(func(*nats.Conn) {
 			link.lameDuck.Store(true)
-			link.doubt()
+			link.alert()
 		}),
 		// The default handler prints to stderr, and may block on it.
 		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}),

@@ -12,9 +12,9 @@ import (
 )
 
 const (
-	// Pings go out five times in a Link's patience, within these bounds.
+	// Pings go out five times in a Link's ValidFor, within these bounds.
 	shortestPingEvery, longestPingEvery = time.Millisecond, 20 * time.Millisecond
-	defaultPatience                     = 100 * time.Millisecond
+	defaultValidFor                     = 100 * time.Millisecond
 	// shortestSilence is the least time without a pong that casts doubt on a broker.
 	shortestSilence = 30 * time.Millisecond
 	// deadAfter is how long a ping may go unanswered before the Link is given up.
@@ -31,21 +31,21 @@ type Link struct {
 	*nats.Conn
 	// Server is the broker's host and port, with no secret.
 	Server string
-	// Patience is how long a message is of use. It may be set before Monitor is called.
-	Patience time.Duration
+	// ValidFor is how long a message is of use. It may be set before Monitor is called.
+	ValidFor time.Duration
 
 	target    target
 	secure    bool
 	handshake time.Duration // how long it took to connect, which is a few round trips
 	socket    *socket
 	closed    chan struct{}
-	doubts    chan struct{}
+	alerts    chan struct{}
 	lameDuck  atomic.Bool
 	pingSent  atomic.Pointer[time.Time] // nil unless a ping is unanswered
 }
 
 func (l *Link) pingEvery() time.Duration {
-	return min(max(l.Patience/5, shortestPingEvery), longestPingEvery)
+	return min(max(l.ValidFor/5, shortestPingEvery), longestPingEvery)
 }
 
 // unanswered returns how long the present ping has been out, or 0.
@@ -56,17 +56,17 @@ func (l *Link) unanswered() time.Duration {
 	return 0
 }
 
-// Stalled reports whether the broker may have read nothing for longer than Patience. What is
+// Stalled reports whether the broker may have read nothing for longer than ValidFor. What is
 // written to a stalled broker waits in its socket, and is delivered, old, when it wakes.
-func (l *Link) Stalled() bool { return l.unanswered() > max(l.Patience-l.pingEvery(), l.pingEvery()) }
+func (l *Link) Stalled() bool { return l.unanswered() > max(l.ValidFor-l.pingEvery(), l.pingEvery()) }
 
 // Quiet returns how long it is since the broker sent anything.
 func (l *Link) Quiet() time.Duration { return l.socket.quiet() }
 
 // silence is how long a ping may be out before another node is tried. It
-// leaves time to reach one within Patience, and allows for a distant broker.
+// leaves time to reach one within ValidFor, and allows for a distant broker.
 func (l *Link) silence() time.Duration {
-	return max(l.Patience/3, shortestSilence) + l.handshake/2
+	return max(l.ValidFor/3, shortestSilence) + l.handshake/2
 }
 
 // Failing reports whether a new Link should be sought while this one lasts: its broker has said
@@ -75,12 +75,12 @@ func (l *Link) Failing() bool {
 	return l.lameDuck.Load() || l.unanswered() >= l.silence() && l.Quiet() >= l.silence()/2
 }
 
-// Doubts gets a token when Failing may have become true.
-func (l *Link) Doubts() <-chan struct{} { return l.doubts }
+// Alerts gets a token when Failing may have become true.
+func (l *Link) Alerts() <-chan struct{} { return l.alerts }
 
-func (l *Link) doubt() {
+func (l *Link) alert() {
 	select {
-	case l.doubts <- struct{}{}:
+	case l.alerts <- struct{}{}:
 	default:
 	}
 }
@@ -131,7 +131,7 @@ func (l *Link) Monitor(ctx context.Context) error {
 
 func (l *Link) ping() error {
 	l.pingSent.Store(new(time.Now()))
-	defer time.AfterFunc(l.silence(), l.doubt).Stop()
+	defer time.AfterFunc(l.silence(), l.alert).Stop()
 	// FlushTimeout's own limit does not cover its wait for a writer that is stuck.
 	watchdog := time.AfterFunc(deadAfter, l.cut)
 	err := l.FlushTimeout(2 * deadAfter)

@@ -24,8 +24,8 @@ const (
 	// of it the server holds up the publishers, which is how a flood of wrenches is paced.
 	maxBacklog = 8 << 20
 	// slowBacklog is where a subscriber is dropped, well before it can hold up the daemon.
-	slowBacklog = 2 << 20
-	patrolEvery = 50 * time.Millisecond
+	slowBacklog       = 2 << 20
+	backlogCheckEvery = 50 * time.Millisecond
 	// stuckAfter is how long a write to a client may take before the server drops it.
 	stuckAfter   = 2 * time.Second
 	startTimeout = 10 * time.Second
@@ -39,8 +39,8 @@ type Server struct {
 	address  string
 	scheme   string
 
-	closing    chan struct{}
-	patrolling sync.WaitGroup
+	closing  chan struct{}
+	checking sync.WaitGroup
 }
 
 // Embed starts a server on cfg.Listen, which demands cfg's login of its clients.
@@ -79,21 +79,21 @@ func Embed(cfg config.NATS, log zerolog.Logger) (*Server, error) {
 	}
 	logger.started.Store(true)
 	s.address = reachable(ns.Addr().String())
-	s.patrolling.Go(func() { s.dropSlowSubscribers(logger) })
+	s.checking.Go(func() { s.dropSlowSubscribers(logger) })
 	return s, nil
 }
 
 // dropSlowSubscribers runs until Close. The server's own NoFastProducerStall would
 // spare the daemon too, but it also discards the newest wrenches of a flood.
 func (s *Server) dropSlowSubscribers(log *serverLog) {
-	patrol := time.NewTicker(patrolEvery)
-	defer patrol.Stop()
+	checks := time.NewTicker(backlogCheckEvery)
+	defer checks.Stop()
 	var dropped int64
 	for {
 		select {
 		case <-s.closing:
 			return
-		case <-patrol.C:
+		case <-checks.C:
 		}
 		if n := s.server.NumSlowConsumers(); n > dropped {
 			dropped = n
@@ -118,7 +118,7 @@ func (s *Server) URL() string { return s.scheme + "://" + s.address }
 // Close stops the server and waits for it.
 func (s *Server) Close() {
 	close(s.closing)
-	s.patrolling.Wait()
+	s.checking.Wait()
 	s.server.Shutdown()
 	s.server.WaitForShutdown()
 }

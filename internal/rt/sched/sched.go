@@ -13,6 +13,10 @@ func SetPriority(priority int) (release func(), err error) { return setPriority(
 // Favor gives every thread of the process, present and future, the best nice value.
 func Favor() error { return favor() }
 
+// ShortenSlices asks that every thread of the process, present and future, run soon after it wakes,
+// in return for shorter turns. It needs no privilege, and does nothing before Linux 6.12.
+func ShortenSlices() error { return shortenSlices() }
+
 // Pin confines the calling thread to one CPU. The goroutine must be locked as for SetPriority.
 func Pin(cpu int) error { return pin(cpu) }
 

@@ -11,7 +11,11 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-const bestNice = -20
+const (
+	bestNice = -20
+	// shortestSlice is the least that Linux grants, in ns. A thread that wakes preempts one with a longer slice.
+	shortestSlice = 100_000
+)
 
 func setPriority(priority int) (release func(), err error) {
 	var own, shared unix.CPUSet
@@ -59,6 +63,17 @@ func favor() error {
 		return fmt.Errorf("%w: nice %d for the threads that carry messages takes CAP_SYS_NICE, or a nice limit of %[2]d", err, bestNice)
 	}
 	return nil
+}
+
+func shortenSlices() error {
+	return eachThread(func(id int) error {
+		attr, err := unix.SchedGetAttr(id, 0)
+		if err != nil || attr.Policy != unix.SCHED_NORMAL {
+			return err
+		}
+		attr.Runtime = shortestSlice
+		return unix.SchedSetAttr(id, attr, 0)
+	})
 }
 
 // eachThread changes a setting that Linux keeps for each thread. A new thread

@@ -13,3 +13,5 @@ func favor() error { return errUnsupported }
 func pin(int) error { return errUnsupported }
 
 func lockMemory() error { return errUnsupported }
+
+func shortenSlices() error { return errUnsupported }

@@ -13,7 +13,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/graspd/graspd/grasp"
+	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/transport"
 )
 
@@ -24,10 +24,13 @@ const (
 	noticeSlack = 100 * time.Millisecond
 	// memorySlack is how far a garbage-collected program's memory wanders, in MB.
 	memorySlack = 3
+	// liftedFinger is the one that the robot lifts.
+	liftedFinger = 2
 )
 
 type tally struct {
 	commands, outside, replayed int
+	overtaken                   int // by a later one, on the way through another node
 	statuses                    map[transport.Status]int
 	firstFault                  error
 }
@@ -36,12 +39,14 @@ type outage struct{ from, to time.Time }
 
 // judge checks each command, with none of the solver's code.
 type judge struct {
-	grasp *grasp.Grasp
+	setup *config.Setup
 
-	mu      sync.Mutex
-	count   tally
-	newest  transport.Header
-	outages []outage
+	mu         sync.Mutex
+	count      tally
+	newest     transport.Header
+	outages    []outage
+	heardAt    time.Time
+	longestGap time.Duration
 }
 
 func (j *judge) noteOutage(from time.Time, length time.Duration) {
@@ -54,6 +59,14 @@ func (j *judge) heardSince(t time.Time) bool {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	return j.newest.Stamp.Time().After(t)
+}
+
+// takeLongestGap returns the longest time between commands since it was last called.
+func (j *judge) takeLongestGap() (gap time.Duration) {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	gap, j.longestGap = j.longestGap, 0
+	return gap
 }
 
 func (j *judge) tally() tally {
@@ -75,22 +88,28 @@ func (j *judge) hear(m *nats.Msg) {
 		}
 	}
 	err := json.Unmarshal(m.Data, &f)
-	fault(&j.count.outside, cmp.Or(err, checkLimits(j.grasp, f.Fingers)))
+	fault(&j.count.outside, cmp.Or(err, checkLimits(j.setup, &f)))
 	fault(&j.count.replayed, j.checkFresh(f.Header))
-	if f.Tick > j.newest.Tick {
+	if f.Tick > j.newest.Tick || f.Run != j.newest.Run {
 		j.newest = f.Header
+	} else {
+		j.count.overtaken++
 	}
+	if !j.heardAt.IsZero() {
+		j.longestGap = max(j.longestGap, time.Since(j.heardAt))
+	}
+	j.heardAt = time.Now()
 	if j.count.commands++; j.count.statuses == nil {
 		j.count.statuses = map[transport.Status]int{}
 	}
 	j.count.statuses[f.Status]++
 }
 
-// checkFresh refuses a command that is out of order, or that the daemon can only have
+// checkFresh refuses a command that comes twice, or that the daemon can only have
 // kept for later: one made when the broker was long gone, and not yet back.
 func (j *judge) checkFresh(h transport.Header) error {
-	if h.Tick <= j.newest.Tick {
-		return fmt.Errorf("a command came after tick %d", j.newest.Tick)
+	if h.Tick == j.newest.Tick && h.Run == j.newest.Run {
+		return fmt.Errorf("tick %d came twice", j.newest.Tick)
 	}
 	made, validFor := h.Stamp.Time(), time.Duration(h.ValidForUS)*time.Microsecond
 	for _, o := range j.outages {
@@ -101,38 +120,50 @@ func (j *judge) checkFresh(h transport.Header) error {
 	return nil
 }
 
-// checkLimits lets the last finger, which the robot lifts, have no force.
-func checkLimits(g *grasp.Grasp, fingers []transport.Finger) error {
-	if len(fingers) != g.Len() {
-		return fmt.Errorf("a command has %d fingers", len(fingers))
+// checkLimits lets the finger that the robot lifts have anything from no force up.
+func checkLimits(setup *config.Setup, f *transport.Forces) error {
+	g := setup.Grasp
+	if len(f.Fingers) != g.Len() {
+		return fmt.Errorf("a command has %d fingers", len(f.Fingers))
 	}
-	for i, f := range fingers {
-		c, force := g.Contact(i), r3.Vec{X: f.Force[0], Y: f.Force[1], Z: f.Force[2]}
-		if (c.Disabled || i == g.Len()-1) && force == (r3.Vec{}) && f.Torsion == 0 {
-			continue
+	for i, finger := range f.Fingers {
+		c, force := g.Contact(i), r3.Vec{X: finger.Force[0], Y: finger.Force[1], Z: finger.Force[2]}
+		normal, across := r3.Dot(force, r3.Unit(c.Normal)), r3.Norm(r3.Cross(force, r3.Unit(c.Normal)))
+		if setup.Hand != nil { // Its normals come from the hold, and its preloads may give way.
+			normal, c.MinNormal, c.NormalReserve = finger.NormalForce, 0, 0
+			across = math.Sqrt(max(0, r3.Norm2(force)-normal*normal-rounding))
 		}
-		normal := r3.Dot(force, r3.Unit(c.Normal))
-		across := r3.Norm(r3.Cross(force, r3.Unit(c.Normal)))
-		if f.Torsion != 0 {
-			across = math.Hypot(across, f.Torsion/c.TorsionRadius)
+		if c.Disabled || i == liftedFinger {
+			c.MinNormal, c.NormalReserve = 0, 0
 		}
-		excess := max(c.MinNormal-normal, normal-c.MaxNormal, across-c.Friction*(1-g.FrictionMargin())*normal)
+		if finger.Torsion != 0 {
+			across = math.Hypot(across, finger.Torsion/c.TorsionRadius)
+		}
+		excess := max(c.MinNormal-normal, normal-c.MaxNormal, across-c.Friction*(1-g.FrictionMargin())*(normal-c.NormalReserve))
 		for _, joint := range c.Joints {
-			excess = max(excess, math.Abs(r3.Dot(joint.Jacobian, force))-joint.TorqueLimit)
+			if joint.Name == "" {
+				excess = max(excess, math.Abs(r3.Dot(joint.Jacobian, force)+finger.Torsion*r3.Dot(joint.Angular, r3.Unit(c.Normal)))-joint.TorqueLimit)
+			}
 		}
 		if !(excess <= rounding) {
 			return fmt.Errorf("%s is %g outside a limit", c.Name, excess)
 		}
 	}
+	for k, limit := range g.Options().Joints {
+		if f.Joints == nil || k >= len(f.Joints.Effort) {
+			return fmt.Errorf("%s has no torque", limit.Name)
+		}
+		if torque := f.Joints.Effort[k]; !(max(limit.MinTorque-torque, torque-limit.MaxTorque) <= rounding) {
+			return fmt.Errorf("%s has %g N m", limit.Name, torque)
+		}
+	}
 	return nil
 }
 
-// memoryTrend compares the medians of the second quarter, when the program has warmed up, and the last.
+// memoryTrend compares the medians of the first third of the samples and the last.
 func memoryTrend(samples []float64) (early, late float64, flat bool) {
-	median := func(quarter int) float64 {
-		part := slices.Sorted(slices.Values(samples[quarter*len(samples)/4 : (quarter+1)*len(samples)/4]))
-		return part[len(part)/2]
-	}
-	early, late = median(1), median(3)
+	median := func(part []float64) float64 { return slices.Sorted(slices.Values(part))[len(part)/2] }
+	third := (len(samples) + 2) / 3
+	early, late = median(samples[:third]), median(samples[len(samples)-third:])
 	return early, late, late <= early+memorySlack
 }

@@ -1,4 +1,4 @@
-// Soak runs graspd against a broker that keeps failing, and checks every command that comes out:
+// Soak runs graspd on a cluster that keeps failing, and checks every command that comes out:
 //
 //	go run ./internal/tools/soak -duration 10m
 package main
@@ -21,18 +21,17 @@ import (
 )
 
 const (
-	// calm is the time between faults, and outages are how long the faults last, in turn.
-	calm = 3 * time.Second
-	// resumeLimit is how soon forces must flow once a broker is there.
-	resumeLimit = time.Second
+	// calm is the time between faults.
+	calm = 2 * time.Second
+	// resumeLimit is how soon forces must flow once a fault is over. A
+	// permission that has come back takes up to three claims to be found.
+	resumeLimit = 2 * time.Second
 )
-
-var outages = []time.Duration{300 * time.Millisecond, time.Second, 3 * time.Second}
 
 func main() {
 	brokertest.Main()
 	duration := flag.Duration("duration", 10*time.Minute, "how long to run; at least 30s")
-	file := flag.String("config", "examples/hand.yaml", "the daemon's configuration `file`")
+	file := flag.String("config", "examples/hand.yaml", "configuration `file` of the daemon that gets wrenches")
 	program := flag.String("graspd", "", "the `program` to test (default: build it from this checkout)")
 	flag.Parse()
 	if *duration < 30*time.Second || flag.NArg() > 0 {
@@ -49,132 +48,159 @@ func main() {
 	fmt.Println("passed")
 }
 
-// rig is a daemon, its broker, and the robot that uses them.
-type rig struct {
-	broker *brokertest.Broker
+// station is a daemon, the robot that uses it, and the judge of its commands.
+type station struct {
+	prefix string
 	daemon *process
 	robot  *robot
 	judge  *judge
+	memory []float64 // MB, before each fault
+}
 
-	kills, freezes int
-	slowest        time.Duration // to resume
-	memory         []float64     // MB, before each fault
+// rig is a cluster and its stations. The robots are on a node of their own, which never fails.
+type rig struct {
+	nodes    []*brokertest.Broker // those that the daemons may use
+	stations []*station
+	outages  int
+	faults   []*fault
 }
 
 func soak(ctx context.Context, duration time.Duration, program, file string) error {
-	cfg, err := config.Load(config.Sources{File: file})
+	folder, err := os.MkdirTemp("", "graspd-soak")
 	if err != nil {
 		return err
 	}
-	r := rig{robot: &robot{grasp: cfg.Setup.Grasp}, judge: &judge{grasp: cfg.Setup.Grasp}}
-	if r.broker, err = brokertest.Start(""); err != nil {
+	defer os.RemoveAll(folder)
+	if program == "" {
+		if program, err = build(folder); err != nil {
+			return err
+		}
+	}
+	nodes, err := brokertest.StartCluster(3, nodeConfig(""))
+	for _, node := range nodes {
+		defer node.Kill()
+	}
+	if err != nil {
 		return err
 	}
-	defer r.broker.Kill()
-	if r.daemon, err = startDaemon(program, file, r.broker.URL()); err != nil {
+	if err := nodes[0].Reload(robotNodeConfig); err != nil {
 		return err
 	}
-	defer r.daemon.close()
+	nc, err := nats.Connect(nodes[0].URL(), nats.UserInfo("robot", password), nats.NoReconnect())
+	if err != nil {
+		return err
+	}
+	defer nc.Close()
 
+	r := &rig{nodes: nodes[1:]}
 	var driving sync.WaitGroup
 	defer driving.Wait()
 	driven, cancel := context.WithCancel(ctx)
 	defer cancel()
-	driving.Go(func() { r.robot.drive(driven) })
-	if err := r.connect(); err != nil {
-		return err
+	for _, s := range []struct{ prefix, file string }{{"grasp", file}, {"hand", handFile}} {
+		cfg, err := config.Load(config.Sources{File: s.file})
+		if err != nil {
+			return err
+		}
+		st := &station{prefix: s.prefix, robot: newRobot(nc, s.prefix, &cfg.Setup), judge: &judge{setup: &cfg.Setup}}
+		if st.daemon, err = startDaemon(program, folder, s.prefix, s.file, r.nodes[0].URL()+","+r.nodes[1].URL()); err != nil {
+			return err
+		}
+		defer st.daemon.kill()
+		if _, err := nc.Subscribe(s.prefix+".forces", st.judge.hear); err != nil {
+			return err
+		}
+		driving.Go(func() { st.robot.drive(driven) })
+		r.stations = append(r.stations, st)
 	}
-	for end := time.Now().Add(duration); time.Now().Before(end); {
-		if err := r.round(ctx); err != nil {
-			return fmt.Errorf("%w\nthe daemon's log ends:\n%s", err, r.daemon.logTail())
+	err = r.run(ctx, duration)
+	for _, s := range r.stations {
+		if err != nil {
+			fmt.Fprintf(os.Stderr, "the log of %s ends:\n%s\n", s.prefix, s.daemon.logTail())
 		}
 	}
-	return errors.Join(r.daemon.stop(), r.verdict())
-}
-
-func (r *rig) connect() error {
-	quiet := nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}) // Broken pipes are expected.
-	nc, err := nats.Connect(r.broker.URL(), nats.NoReconnect(), quiet)
-	if err != nil {
-		return err
-	}
-	r.robot.conn.Store(nc)
-	_, err = nc.Subscribe("grasp.forces", r.judge.hear)
 	return err
 }
 
+func (r *rig) run(ctx context.Context, duration time.Duration) error {
+	for _, s := range r.stations {
+		if err := s.robot.setUp(); err != nil {
+			return err
+		}
+	}
+	r.faults = []*fault{
+		{name: "broker kills", cause: r.killBrokers},
+		{name: "broker freezes", cause: r.freezeBrokers},
+		{name: "permission reloads", cause: r.reloadPermissions},
+		{name: "lame-duck restarts", cause: r.restartNodesInTurn},
+		{name: "daemon kills", cause: r.killDaemons},
+	}
+	for start, n := time.Now(), 0; time.Since(start) < duration; n++ {
+		// A new process would hide a leak, so daemons are killed only before memory is compared.
+		next := r.faults[n%(len(r.faults)-1)]
+		if time.Since(start) < duration/4 {
+			next = r.faults[n/2%(len(r.faults)-1)]
+			if n%2 == 1 {
+				next = r.faults[len(r.faults)-1]
+			}
+		}
+		if err := r.round(ctx, next, time.Since(start) > duration/4); err != nil {
+			return fmt.Errorf("%s: %w", next.name, err)
+		}
+	}
+	return r.verdict()
+}
+
 // round is a calm spell, a fault and the recovery.
-func (r *rig) round(ctx context.Context) error {
+func (r *rig) round(ctx context.Context, f *fault, weigh bool) error {
 	select {
 	case <-ctx.Done():
 		return errors.New("interrupted")
 	case <-time.After(calm):
 	}
-	megabytes, err := r.daemon.residentMB()
-	if err != nil {
-		return err
-	}
-	r.memory = append(r.memory, megabytes)
-
-	n := r.kills + r.freezes
-	fault, name := r.kill, "killed"
-	if n%4 == 3 {
-		fault, name = r.freeze, "froze"
-	}
-	outage := outages[n%len(outages)]
-	back, err := fault(outage)
-	if err != nil {
-		return err
-	}
-	for !r.judge.heardSince(back) {
-		if time.Since(back) > 10*resumeLimit {
-			return errors.New("forces did not resume")
+	for _, s := range r.stations {
+		megabytes, err := s.daemon.residentMB()
+		if err = errors.Join(err, s.robot.checkRemembered()); err != nil {
+			return fmt.Errorf("before it, on %s: %w", s.prefix, err)
 		}
-		time.Sleep(time.Millisecond)
+		if weigh {
+			s.memory = append(s.memory, megabytes)
+		}
+		s.judge.takeLongestGap()
 	}
-	resumed := time.Since(back)
-	r.slowest = max(r.slowest, resumed)
-	fmt.Fprintf(os.Stderr, "%.1f MB; %s the broker for %v; resumed in %v\n", megabytes, name, outage, resumed.Round(time.Millisecond))
+	over, err := f.cause()
+	if err != nil {
+		return err
+	}
+	for _, s := range r.stations {
+		for !s.judge.heardSince(over) {
+			if time.Since(over) > 5*resumeLimit {
+				return fmt.Errorf("forces did not resume on %s", s.prefix)
+			}
+			time.Sleep(time.Millisecond)
+		}
+		f.slowest, f.longestGap = max(f.slowest, time.Since(over)), max(f.longestGap, s.judge.takeLongestGap())
+	}
+	f.count++
+	fmt.Fprintf(os.Stderr, "%s: resumed in %v\n", f.name, time.Since(over).Round(time.Millisecond))
 	return nil
 }
 
-// kill and freeze return when the broker was back.
-func (r *rig) kill(outage time.Duration) (time.Time, error) {
-	r.kills++
-	r.broker.Kill()
-	r.judge.noteOutage(time.Now(), outage)
-	time.Sleep(outage)
-	if err := r.broker.Restart(""); err != nil {
-		return time.Time{}, err
+func (r *rig) verdict() (err error) {
+	for _, f := range r.faults {
+		fmt.Printf("%3d %-20s slowest resume %v, longest gap %v\n", f.count, f.name, f.slowest.Round(time.Millisecond), f.longestGap.Round(time.Millisecond))
+		if f.slowest > resumeLimit {
+			err = errors.Join(err, fmt.Errorf("forces took more than %v to resume after %s", resumeLimit, f.name))
+		}
 	}
-	return time.Now(), r.connect()
-}
-
-func (r *rig) freeze(outage time.Duration) (time.Time, error) {
-	r.freezes++
-	if err := r.broker.Freeze(); err != nil {
-		return time.Time{}, err
-	}
-	r.judge.noteOutage(time.Now(), outage)
-	time.Sleep(outage)
-	return time.Now(), r.broker.Thaw()
-}
-
-func (r *rig) verdict() error {
-	t := r.judge.tally()
-	early, late, flat := memoryTrend(r.memory)
-	fmt.Printf("broker faults     %d kills, %d freezes\n", r.kills, r.freezes)
-	fmt.Printf("commands checked  %d %v\n", t.commands, t.statuses)
-	fmt.Printf("outside limits    %d\n", t.outside)
-	fmt.Printf("replayed          %d\n", t.replayed)
-	fmt.Printf("slowest resume    %v\n", r.slowest.Round(time.Millisecond))
-	fmt.Printf("resident memory   %.1f MB in the second quarter, %.1f MB in the last\n", early, late)
-	err := t.firstFault
-	if r.slowest > resumeLimit {
-		err = errors.Join(err, fmt.Errorf("forces took more than %v to resume", resumeLimit))
-	}
-	if !flat {
-		err = errors.Join(err, errors.New("memory grew"))
+	for _, s := range r.stations {
+		t := s.judge.tally()
+		early, late, flat := memoryTrend(s.memory)
+		fmt.Printf("%s: %d commands %v; %d outside limits, %d replayed, %d overtaken; memory %.1f MB, then %.1f MB\n",
+			s.prefix, t.commands, t.statuses, t.outside, t.replayed, t.overtaken, early, late)
+		if err = errors.Join(err, t.firstFault, s.daemon.stop()); !flat {
+			err = errors.Join(err, fmt.Errorf("memory grew on %s", s.prefix))
+		}
 	}
 	return err
 }

@@ -11,42 +11,47 @@ import (
 	"github.com/prometheus/procfs"
 )
 
-// process is the daemon under test.
+// process is a daemon under test. It keeps its log and its state from one life to the next.
 type process struct {
-	cmd    *exec.Cmd
-	folder string
+	args []string
+	log  string
+	cmd  *exec.Cmd
 }
 
-func startDaemon(program, file, url string) (_ *process, err error) {
-	p := new(process)
-	if p.folder, err = os.MkdirTemp("", "graspd-soak"); err != nil {
-		return nil, err
+func build(folder string) (program string, err error) {
+	program = filepath.Join(folder, "graspd")
+	if out, err := exec.Command("go", "build", "-o", program, "github.com/graspd/graspd/cmd/graspd").CombinedOutput(); err != nil {
+		return "", fmt.Errorf("building graspd: %w\n%s", err, out)
 	}
-	defer func() {
-		if err != nil {
-			_ = os.RemoveAll(p.folder)
-		}
-	}()
-	if program == "" {
-		program = filepath.Join(p.folder, "graspd")
-		if out, err := exec.Command("go", "build", "-o", program, "github.com/graspd/graspd/cmd/graspd").CombinedOutput(); err != nil {
-			return nil, fmt.Errorf("building graspd: %w\n%s", err, out)
-		}
+	return program, nil
+}
+
+func startDaemon(program, folder, prefix, file, urls string) (*process, error) {
+	name := filepath.Join(folder, prefix)
+	p := &process{args: []string{program, "run", "--config", file, "--nats", urls, "--prefix", prefix, "--state", name + ".json"}, log: name + ".log"}
+	if file == handFile {
+		p.args = append(p.args, "--trigger", "input")
 	}
-	log, err := os.Create(p.logPath())
+	return p, p.start()
+}
+
+func (p *process) start() error {
+	log, err := os.OpenFile(p.log, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o600)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer log.Close()
-	p.cmd = exec.Command(program, "run", "--config", file, "--nats", url, "--prefix", "grasp")
-	p.cmd.Stderr = log
-	return p, p.cmd.Start()
+	cmd := exec.Command(p.args[0], p.args[1:]...)
+	cmd.Env, cmd.Stderr = append(os.Environ(), "GRASPD_NATS_USER=graspd", "GRASPD_NATS_PASSWORD="+password), log
+	if err := cmd.Start(); err != nil {
+		return err
+	}
+	p.cmd = cmd
+	return nil
 }
 
-func (p *process) logPath() string { return filepath.Join(p.folder, "log") }
-
 func (p *process) logTail() []byte {
-	log, _ := os.ReadFile(p.logPath())
+	log, _ := os.ReadFile(p.log)
 	return log[max(0, len(log)-2000):]
 }
 
@@ -70,8 +75,7 @@ func (p *process) stop() error {
 	return p.cmd.Wait()
 }
 
-func (p *process) close() {
+func (p *process) kill() {
 	_ = p.cmd.Process.Kill()
 	_ = p.cmd.Wait()
-	_ = os.RemoveAll(p.folder)
 }
