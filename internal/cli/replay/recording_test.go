@@ -42,6 +42,7 @@ func recordRun(t testing.TB, cfg *config.Config) (text string, forces string) {
 	recorder := must(recording.Create(cfg, recording.Options{Run: "r1", Warn: func(err error) { t.Error(err) }}))
 	controller, encoder := must(control.New(cfg)), transport.NewEncoder("r1", cfg.ValidFor())
 	receiver := must(control.NewReceiver(cfg))
+	receiver.TicksEvery(cfg.Period())
 	var command transport.Command
 	for tick := range uint64(runTicks) {
 		now := time.Duration(tick) * time.Millisecond

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/grasp"
@@ -38,8 +37,9 @@ func (r *Reader) Under(cfg *config.Config, warn func(string)) {
 	if o.own.Sensor != o.other.Sensor || o.other.Sensor.Tool.Mass > 0 && o.own.Object.Gravity != o.other.Object.Gravity {
 		unordered := *cfg // A recording has no reading's stamp.
 		unordered.Setup.Sensor.Ordered = false
+		unordered.RateHz = r.Header.RateHz // The ticks stay those of the run.
 		if o.receiver, o.fault = control.NewReceiver(&unordered); o.fault == nil {
-			o.receiver.TicksEvery(time.Duration(float64(time.Second) / r.Header.RateHz))
+			o.receiver.TicksEvery(unordered.Period())
 		}
 	}
 	if !sameHand(o.own, o.other) {
