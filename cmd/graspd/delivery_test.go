@@ -235,22 +235,12 @@ func (r rig) restart() {
 	free, err := net.Listen("tcp", "127.0.0.1:0")
 	r.check(err)
 	r.check(free.Close())
-	args := []string{"--listen", free.Addr().String(), "--state", filepath.Join(r.TempDir(), "state.json"), "--stale-after", "1m"}
-	d := r.run(args...)
-	if d.weigh(2, 1); !d.accepts("grasp.tare", "") {
-		r.Fatal("the tare was refused")
-	}
+	d, args := taredDaemon(r.program, free.Addr().String())
 	var times []time.Duration
 	for range 11 {
 		start := time.Now()
-		r.check(d.Process.Kill())
-		_ = d.Wait()
-		d = r.run(args...)
-		f := d.weigh(3, 1)
+		d = d.replace(args)
 		times = append(times, time.Since(start))
-		if lift := f.Fingers[0].Force[2] + f.Fingers[1].Force[2] + f.Fingers[2].Force[2]; lift < 0.999 || lift > 1.001 {
-			r.Fatalf("the fingers lift %g N, want 1", lift)
-		}
 	}
 	r.ReportMetric(median(times).Seconds()*1e3, "median-ms")
 	r.ReportMetric(slices.Max(times).Seconds()*1e3, "longest-ms")

@@ -141,12 +141,16 @@ func TestBuiltProgram(t *testing.T) {
 		"answers over TCP and exits 0 on a signal": answersAndExits,
 		"outlives a blocked or closed stderr":      outlivesItsStderr,
 		"restarts after kill -9":                   restartsAfterKill,
+		"keeps its tare through kill -9":           keepsItsTare,
 		"does not exit 2 on a crash":               abortsOnACrash,
 		"runs as the systemd unit starts it":       runsAsTheUnitSays,
 		"records a run that replays exactly":       recordsExactly,
 		"is watched through a pipe":                isWatched,
 	} {
-		t.Run(name, func(t *testing.T) { test(program{t, path}) })
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			test(program{t, path})
+		})
 	}
 }
 
@@ -196,6 +200,41 @@ func restartsAfterKill(p program) {
 		p.t.Errorf("the runs are %q and %q", old.Run, run)
 	}
 	again.stop(syscall.SIGTERM)
+}
+
+// taredDaemon returns a daemon whose state file has a tare of 2 N, and how to start another.
+func taredDaemon(p program, listen string) (r *running, args []string) {
+	file := filepath.Join(p.t.TempDir(), "state.json")
+	args = []string{"--listen", listen, "--state", file, "--stale-after", "1m"}
+	r = p.run(args...)
+	if r.weigh(2, 1); !r.accepts("grasp.tare", "") {
+		p.t.Fatal("the tare was refused")
+	}
+	r.until(func(transport.Forces) bool { // A reply does not wait for a slow disk.
+		_, err := os.Stat(file)
+		return err == nil
+	})
+	return r, args
+}
+
+// replace kills a tared daemon, and returns its successor once that has given a right command.
+func (r *running) replace(args []string) *running {
+	r.check(r.Process.Kill())
+	_ = r.Wait()
+	next := r.run(args...)
+	var lift float64
+	for _, finger := range next.weigh(3, 1).Fingers {
+		lift += finger.Force[2]
+	}
+	if math.Abs(lift-1) > 1e-6 {
+		r.t.Fatalf("the fingers lift %g N, want 1", lift)
+	}
+	return next
+}
+
+func keepsItsTare(p program) {
+	r, args := taredDaemon(p, "127.0.0.1:0")
+	r.replace(args).replace(args).stop(syscall.SIGTERM)
 }
 
 // The systemd unit does not restart after exit 2. Go takes SIGQUIT as it takes any fatal fault.

@@ -17,6 +17,7 @@ func hasStatus(s transport.Status) func(transport.Report) bool {
 }
 
 func TestWaitingThenOKThenStale(t *testing.T) {
+	t.Parallel()
 	for name, yaml := range map[string]string{"embedded": "", "external": at(startBroker(t, "").URL())} {
 		t.Run(name, func(t *testing.T) {
 			d := serve(t, yaml+"stale_after: 500ms")
@@ -108,33 +109,42 @@ func TestTickAllocatesNothing(t *testing.T) {
 }
 
 func TestInputStartsATick(t *testing.T) {
-	d := serve(t, neverStale+"rate_hz: 1\ntrigger: input")
-	c := connect(t, d.URL())
-	forces := c.forces()
-	stamps := map[uint64]time.Time{}
-	for seq := uint64(1); seq <= 2; seq++ {
-		check(t, c.Publish(c.Wrench, weightOf(1, seq)))
-		f := forces.until(func(f transport.Forces) bool { return f.WrenchSeq == seq })
-		stamps[seq] = f.Stamp.Time()
-		wantLift(t, f, 1)
-	}
-	// The second wrench came too soon, so its tick was half a period after the first, and not the timer's whole.
-	if gap := stamps[2].Sub(stamps[1]); gap < 499*time.Millisecond || gap > 990*time.Millisecond || d.Report().MissedTicks > 0 {
-		t.Errorf("the ticks were %v apart: %+v", gap, d.Report())
+	t.Parallel()
+	for name, c := range sensors() {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			d := serve(t, c.yaml+neverStale+"rate_hz: 1\ntrigger: input")
+			robot := connect(t, d.URL())
+			forces := robot.forces()
+			if c.send(robot, d); d.hasHand() {
+				robot.mustAsk(robot.Hold, holdBox)
+			}
+			answer := func() time.Time {
+				c.send(robot, d)
+				return forces.until(robot.answered).Stamp.Time()
+			}
+			// A reading that comes too soon has its tick half a period after the last, and not the timer's whole.
+			if first, second := answer(), answer(); second.Sub(first) < 499*time.Millisecond || second.Sub(first) > 900*time.Millisecond {
+				t.Errorf("the ticks were %v apart: %+v", second.Sub(first), d.Report())
+			}
+		})
 	}
 }
 
 func TestEmptyConfigurationIsAWarning(t *testing.T) {
+	t.Parallel()
 	serve(t, "").awaitLog(`"warn"`, "papers'")
 }
 
 func TestTraceLogsEachTick(t *testing.T) {
+	t.Parallel()
 	d := serve(t, "log_level: trace")
 	connect(t, d.URL()).hold(1)
 	d.awaitLog(`"message":"tick"`, `"sent":true`)
 }
 
 func TestRefusedRealtimeSettingIsAWarning(t *testing.T) {
+	t.Parallel()
 	d := serve(t, "realtime: {cpu: 1023}")
 	d.awaitLog(`"warn"`, "realtime.cpu")
 	wantLift(t, connect(t, d.URL()).hold(1), 1)

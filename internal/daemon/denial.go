@@ -123,6 +123,14 @@ func (s *session) regained(round int) bool {
 	})
 }
 
+// regainedClaims reports whether a session that may not hear claims now could.
+func (s *session) regainedClaims() bool {
+	subscriptions, _ := s.denials.list()
+	return slices.ContainsFunc(subscriptions, func(denied *denial) bool {
+		return denied.subject == s.subject(claimInput) && s.link.MaySubscribe(denied.subject, denied.queue)
+	})
+}
+
 // onAsyncError hears of the faults that no call returns. None of them ends a session.
 func (s *session) onAsyncError(_ *nats.Conn, sub *nats.Subscription, err error) {
 	if denied := parseDenial(err); denied != nil {

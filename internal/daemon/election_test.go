@@ -16,6 +16,7 @@ import (
 )
 
 func TestSecondDaemonIsRefused(t *testing.T) {
+	t.Parallel()
 	for name, yaml := range map[string]string{"embedded": "", "external": at(startBroker(t, "").URL())} {
 		t.Run(name, func(t *testing.T) {
 			first := serve(t, yaml)
@@ -56,11 +57,13 @@ func soleSurvivor(t *testing.T, url string, daemons ...testDaemon) testDaemon {
 }
 
 func TestOneOfDaemonsStartedTogetherServes(t *testing.T) {
+	t.Parallel()
 	nodes := startCluster(t)
 	soleSurvivor(t, nodes[0].URL(), launch(t, at(nodes[0].URL())), launch(t, at(nodes[1].URL())), launch(t, at(nodes[2].URL())))
 }
 
 func TestOneOfDaemonsStartedBeforeTheBrokerServes(t *testing.T) {
+	t.Parallel()
 	b := startBroker(t, "")
 	b.Kill()
 	one, other := launch(t, at(b.URL())), launch(t, at(b.URL()))
@@ -70,6 +73,7 @@ func TestOneOfDaemonsStartedBeforeTheBrokerServes(t *testing.T) {
 }
 
 func TestOneOfTwoHoldersYieldsWhenTheyMeet(t *testing.T) {
+	t.Parallel()
 	one, other := must(brokertest.StartCluster(1, "")), must(brokertest.StartCluster(1, ""))
 	t.Cleanup(one[0].Kill)
 	t.Cleanup(other[0].Kill)
@@ -81,6 +85,7 @@ func TestOneOfTwoHoldersYieldsWhenTheyMeet(t *testing.T) {
 }
 
 func TestDaemonShutOutOfTheElectionCommandsNothing(t *testing.T) {
+	t.Parallel()
 	conf := func(permissions string) string {
 		return `authorization {users: [{user: a, password: p, permissions: {` + permissions + `}}, {user: b, password: p}]}`
 	}
@@ -147,6 +152,7 @@ func newBlackhole(t *testing.T, address string) *blackhole {
 }
 
 func TestDaemonThatServedWinsAfterASilentOutage(t *testing.T) {
+	t.Parallel()
 	// The first outage ends before the old link is given up, and the second after.
 	for name, outage := range map[string]func(testDaemon){
 		"short": func(d testDaemon) { d.awaitTicks(400) },
@@ -168,7 +174,34 @@ func TestDaemonThatServedWinsAfterASilentOutage(t *testing.T) {
 	}
 }
 
+// A supervisor restarts a newcomer that is turned away, so one may come the moment that the broker relents.
+func TestDaemonThatServedWinsAfterBeingTurnedAway(t *testing.T) {
+	t.Parallel()
+	conf := func(user string) string { return `authorization {users: [{user: a, ` + user + `}]}` }
+	for name, c := range map[string]struct{ user, logged string }{
+		"login":      {"password: another", "refused the login"},
+		"permission": {"password: p, permissions: {subscribe: {deny: grasp.claim}}", "permission denied"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			b := startBroker(t, conf("password: p"))
+			url := "nats://a:p@" + b.Address()
+			// A busy machine may hold up any one daemon for longer than a newcomer listens.
+			eventually(t, "the daemon that had served to win", func() bool {
+				senior := serve(t, neverStale+at(url))
+				check(t, b.Reload(conf(c.user)))
+				senior.awaitLog(c.logged)
+				check(t, b.Reload(conf("password: p")))
+				winner := soleSurvivor(t, url, senior, launch(t, at(url)))
+				check(t, winner.Close())
+				return winner == senior
+			})
+		})
+	}
+}
+
 func TestReplayedClaimOustsNobody(t *testing.T) {
+	t.Parallel()
 	d := serve(t, "")
 	c := connect(t, d.URL())
 	answers := listen[claim](c, d.subject(claimInput))

@@ -51,9 +51,10 @@ func (d testDaemon) awaitSilence() (tick uint64) {
 }
 
 func TestBrokerStartsLate(t *testing.T) {
+	t.Parallel()
 	b := startBroker(t, "")
 	b.Kill()
-	d := launch(t, at(b.URL()))
+	d := launch(t, neverStale+at(b.URL()))
 	d.awaitLog("no broker", b.Address())
 	d.awaitTicks(100)
 	check(t, b.Restart(""))
@@ -64,6 +65,7 @@ func TestBrokerStartsLate(t *testing.T) {
 }
 
 func TestBrokerRestartsAndNothingIsReplayed(t *testing.T) {
+	t.Parallel()
 	b := startBroker(t, "")
 	d := serve(t, at(b.URL()))
 	c := connect(t, b.URL())
@@ -93,6 +95,7 @@ func TestBrokerRestartsAndNothingIsReplayed(t *testing.T) {
 }
 
 func TestStalledBrokerIsNotFed(t *testing.T) {
+	t.Parallel()
 	for name, stall := range map[string]func(testDaemon){
 		"briefly":  func(d testDaemon) { d.awaitTicks(300) },
 		"for good": func(d testDaemon) { d.awaitLog("disconnected", "has not answered") },
@@ -170,6 +173,7 @@ func (d testDaemon) otherNode(nodes []*brokertest.Broker) (own, other *brokertes
 }
 
 func TestClusterNodeFails(t *testing.T) {
+	t.Parallel()
 	kill := func(b *brokertest.Broker) error { b.Kill(); return nil }
 	for name, c := range map[string]struct {
 		listed int
@@ -203,6 +207,7 @@ func TestClusterNodeFails(t *testing.T) {
 }
 
 func TestShortOutageNeedsNoWaitForRivals(t *testing.T) {
+	t.Parallel()
 	d := serve(t, at(startBroker(t, "").URL()))
 	s := d.serving.Load()
 	eventually(t, "no wait after a link that was just heard", func() bool { return s.rivalWait(s, 0) == 0 })
@@ -211,6 +216,7 @@ func TestShortOutageNeedsNoWaitForRivals(t *testing.T) {
 }
 
 func TestLameDuckIsLeftWithoutAGap(t *testing.T) {
+	t.Parallel()
 	nodes := startCluster(t)
 	d := serve(t, neverStale+at(nodes[0].URL()))
 	own, other := d.otherNode(nodes)
@@ -231,6 +237,7 @@ func TestLameDuckIsLeftWithoutAGap(t *testing.T) {
 }
 
 func TestLameDuckWithNoOtherNodeIsUsedToTheEnd(t *testing.T) {
+	t.Parallel()
 	b := startBroker(t, "lame_duck_grace_period: 25s")
 	d := serve(t, at(b.URL()))
 	c := connect(t, b.URL())
@@ -290,6 +297,30 @@ func TestLastWrenchOfAnUnpacedFloodArrives(t *testing.T) {
 	}
 	check(t, c.Publish(c.Wrench, weightOf(2, 1)))
 	wantLift(t, forces.until(func(f transport.Forces) bool { return f.WrenchSeq == 1 }), 2)
+}
+
+func TestFloodOfReadingsNeitherStopsNorHurriesTheLoop(t *testing.T) {
+	const rateHz = 200
+	for name, c := range sensors() {
+		t.Run(name, func(t *testing.T) {
+			start := time.Now()
+			d := serve(t, c.yaml+neverStale+fmt.Sprintf("trigger: input\nrate_hz: %d", rateHz))
+			sensor, hand := connect(t, d.URL()), connect(t, d.URL())
+			if c.send(sensor, d); d.hasHand() {
+				sensor.mustAsk(sensor.Hold, holdBox)
+			}
+			forces := hand.forces()
+			for deadline := time.Now().Add(patience); forces.pending() < 100; c.send(sensor, d) {
+				if time.Now().After(deadline) {
+					t.Fatalf("the flood let %d commands through", forces.pending())
+				}
+			}
+			forces.until(sensor.answered)
+			if ticks := d.Report().Ticks; float64(ticks) > 1+2*rateHz*time.Since(start).Seconds() {
+				t.Errorf("%d ticks in %v", ticks, time.Since(start))
+			}
+		})
+	}
 }
 
 func TestBacklogLosesItsOldestWrenchesButNoContacts(t *testing.T) {
@@ -353,6 +384,7 @@ func TestSubscriberThatNeverReadsHoldsUpNoOther(t *testing.T) {
 }
 
 func TestPortInUseIsNamed(t *testing.T) {
+	t.Parallel()
 	taken := must(net.Listen("tcp", "127.0.0.1:0"))
 	defer taken.Close()
 	for flag, yaml := range map[string]string{"--listen": "nats: {listen: %q}", "--metrics": "metrics: %q"} {

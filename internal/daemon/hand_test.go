@@ -32,7 +32,29 @@ func (c *client) sendJoints(d testDaemon, opened float64) {
 	check(c.t, c.Publish(c.Joints, state.Append(nil)))
 }
 
+// sensor is a kind of reading, and the configuration of a daemon whose ticks it can start.
+type sensor struct {
+	yaml string
+	send func(*client, testDaemon)
+}
+
+func sensors() map[string]sensor {
+	return map[string]sensor{
+		"wrenches": {"", func(c *client, _ testDaemon) {
+			c.seq++
+			check(c.t, c.Publish(c.Wrench, weightOf(1, c.seq)))
+		}},
+		"joint states": {quadHand(), func(c *client, d testDaemon) { c.sendJoints(d, 0) }},
+	}
+}
+
+// answered reports whether f is for the last reading sent.
+func (c *client) answered(f transport.Forces) bool {
+	return f.WrenchSeq == c.seq || f.JointsSeq != nil && *f.JointsSeq == c.seq
+}
+
 func TestHandHoldsAndReleasesWithTheDocumentedPermissions(t *testing.T) {
+	t.Parallel()
 	b := startBroker(t, documentedPermissions())
 	d := serve(t, quadHand()+neverStale+"trigger: input\n"+at("nats://graspd:"+password+"@"+b.Address()))
 	as := func(user string) *client { return connect(t, b.URL(), nats.UserInfo(user, password)) }
@@ -69,6 +91,7 @@ func TestHandHoldsAndReleasesWithTheDocumentedPermissions(t *testing.T) {
 }
 
 func TestHandRequestsKeepTheirOrder(t *testing.T) {
+	t.Parallel()
 	d := serve(t, quadHand()+neverStale)
 	c := connect(t, d.URL())
 	// Nothing waits for a reply. A hold needs the joint state before it, and a move the hold.
@@ -85,6 +108,7 @@ func TestHandRequestsKeepTheirOrder(t *testing.T) {
 }
 
 func TestRestartKeepsARecentHoldWithTheFingersInPlace(t *testing.T) {
+	t.Parallel()
 	for name, restart := range map[string]struct {
 		opened  float64
 		after   time.Duration

@@ -3,6 +3,7 @@ package daemon
 import (
 	"encoding/json"
 	"errors"
+	"flag"
 	"fmt"
 	"math"
 	"slices"
@@ -25,6 +26,8 @@ const patience = 30 * time.Second
 
 func TestMain(m *testing.M) {
 	brokertest.Main()
+	// The parallel tests mostly wait for a daemon's timers, so more of them fit than there are cores.
+	_ = flag.Set("test.parallel", "4")
 	goleak.VerifyTestMain(m)
 }
 

@@ -37,11 +37,18 @@ type datedError struct {
 // notePublishError keeps err for a while. A fault that lasts is noted again at the next tick.
 func (d *Daemon) notePublishError(err error) { d.lastPublishError.Store(&datedError{err, time.Now()}) }
 
+func (d *Daemon) recentPublishError() error {
+	if f := d.lastPublishError.Load(); f != nil && time.Since(f.at) < grace+3*d.cfg.Period() {
+		return f.error
+	}
+	return nil
+}
+
 // readiness returns nil while a reading would be answered with forces, and a request with a reply.
 func (d *Daemon) readiness() error {
 	s := d.serving.Load()
 	if s == nil {
-		return errors.New("not connected to a broker")
+		return joinInLine([]error{errors.New("not connected to a broker"), d.recentPublishError()})
 	}
 	if s.link.Stalled() {
 		return errors.New("the broker is not answering")
@@ -51,8 +58,8 @@ func (d *Daemon) readiness() error {
 
 // publishFault returns what lately kept a command from going out, or is sure to keep the first.
 func (s *session) publishFault() error {
-	if f := s.lastPublishError.Load(); f != nil && time.Since(f.at) < grace+3*s.cfg.Period() {
-		return f.error
+	if err := s.recentPublishError(); err != nil {
+		return err
 	}
 	if int64(s.publisher.shortest) > s.maxPayload {
 		return overPayload(s.maxPayload, s.subjects.Forces, s.publisher.shortest)

@@ -34,6 +34,7 @@ func (d testDaemon) awaitRoute(path string, code int, text string) {
 }
 
 func TestMetricsAndProbes(t *testing.T) {
+	t.Parallel()
 	b := startBroker(t, "")
 	d := serve(t, at(b.URL())+"metrics: 127.0.0.1:0")
 	d.awaitRoute("/readyz", http.StatusOK, "ok")
@@ -75,20 +76,23 @@ func TestStillLoopIsUnhealthy(t *testing.T) {
 }
 
 func TestBrokerLimitsAreNamed(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		conf, named string
 		atOnce      bool // before any wrench
 	}{
 		{"max_subscriptions: 1", "max_subscriptions", true},
 		{"max_subscriptions: 12", "max_subscriptions", true},
+		{"max_payload: 64", "max_payload", true}, // too low even for a claim
 		{"max_payload: 256", "max_payload", true},
 		{"max_payload: 720", "max_payload", false},
 	} {
 		t.Run(c.conf, func(t *testing.T) {
 			t.Parallel()
 			b := startBroker(t, c.conf)
-			d := serve(t, at(b.URL())+"metrics: 127.0.0.1:0")
+			d := launch(t, at(b.URL())+"metrics: 127.0.0.1:0")
 			if !c.atOnce {
+				check(t, d.AwaitServing(t.Context()))
 				robot := connect(t, b.URL())
 				check(t, robot.Publish(robot.Wrench, []byte(`{"force": [0.1, 0.2, -1], "torque": [0.1, 0.2, 0.3]}`)))
 				robot.reports().until(func(r transport.Report) bool { return strings.Contains(r.Problem, c.named) })
@@ -96,11 +100,12 @@ func TestBrokerLimitsAreNamed(t *testing.T) {
 			}
 			d.awaitRoute("/readyz", http.StatusServiceUnavailable, c.named)
 
-			raise := b.Reload
 			if c.named == "max_subscriptions" { // The server cannot reload that one.
-				raise = b.Restart
+				d.awaitLog("needs 15")
+				check(t, b.Restart("max_subscriptions: 15"))
+			} else {
+				check(t, b.Reload(""))
 			}
-			check(t, raise(""))
 			wantLift(t, connect(t, b.URL()).hold(1), 1)
 			d.awaitRoute("/readyz", http.StatusOK, "ok")
 		})

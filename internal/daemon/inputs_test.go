@@ -16,6 +16,7 @@ func warnsOf(warnings []transport.Warning, kinds ...string) bool {
 }
 
 func TestLikelyMistakesReachTheReplyTheStatusAndTheLog(t *testing.T) {
+	t.Parallel()
 	d := serve(t, "")
 	c := connect(t, d.URL())
 	reports := c.reports()
@@ -36,6 +37,7 @@ func TestLikelyMistakesReachTheReplyTheStatusAndTheLog(t *testing.T) {
 }
 
 func TestEmptyConfigurationIsNamedAndUsualFieldsAreTaken(t *testing.T) {
+	t.Parallel()
 	d := serve(t, "")
 	c := connect(t, d.URL())
 	c.reports().until(func(r transport.Report) bool { return warnsOf(r.Warnings, "no_grasp") })
@@ -48,6 +50,7 @@ func TestEmptyConfigurationIsNamedAndUsualFieldsAreTaken(t *testing.T) {
 }
 
 func TestLowpassReachesTheLastReadingOfASensorThatStops(t *testing.T) {
+	t.Parallel()
 	d := serve(t, "sensor: {lowpass_hz: 10}")
 	c := connect(t, d.URL())
 	forces := c.forces()
@@ -57,6 +60,7 @@ func TestLowpassReachesTheLastReadingOfASensorThatStops(t *testing.T) {
 }
 
 func TestHandIsHeldMovedAndReleasedOverNATS(t *testing.T) {
+	t.Parallel()
 	d := serve(t, `
 stale_after: 1m
 hand: {urdf: ../../examples/hands/quad.urdf, servo_stiffness: 3}

@@ -75,6 +75,7 @@ func (d testDaemon) wantNoSecret(texts ...string) {
 }
 
 func TestLoginsToAnExternalServer(t *testing.T) {
+	t.Parallel()
 	user := must(nkeys.CreateUser())
 	seed, otherSeed := writeFile(t, must(user.Seed())), writeFile(t, must(must(nkeys.CreateUser()).Seed()))
 	operator, credentials := newOperator(t)
@@ -130,6 +131,7 @@ func TestLoginsToAnExternalServer(t *testing.T) {
 }
 
 func TestEmbeddedServerDemandsItsLogin(t *testing.T) {
+	t.Parallel()
 	seed := writeFile(t, must(must(nkeys.CreateUser()).Seed()))
 	cert, key := newCertificate(t)
 	otherCert, otherKey := newCertificate(t)
@@ -165,6 +167,7 @@ func TestEmbeddedServerDemandsItsLogin(t *testing.T) {
 }
 
 func TestEmbeddedServerTakesAHashedSecret(t *testing.T) {
+	t.Parallel()
 	const hash = "'$2a$04$tYsSfohQ/y3iK51qYzJVtetF/jpuQx9tSiuGhOcSk90m6HI6eLEne'" // of password
 	for keys, login := range map[string]nats.Option{"user: u, password: " + hash: nats.UserInfo("u", password), "token: " + hash: nats.Token(password)} {
 		d := serve(t, "nats: {"+keys+"}")
@@ -177,6 +180,7 @@ func TestEmbeddedServerTakesAHashedSecret(t *testing.T) {
 }
 
 func TestLoginRefusedByOneServerOfTwo(t *testing.T) {
+	t.Parallel()
 	refusing, willing := startBroker(t, "authorization {token: another}"), startBroker(t, "")
 	yaml := fmt.Sprintf("nats: {url: '%s,%s', token: %s}", refusing.URL(), willing.URL(), password)
 	serve(t, yaml).Close()
@@ -185,6 +189,7 @@ func TestLoginRefusedByOneServerOfTwo(t *testing.T) {
 }
 
 func TestUnusableFilesAreConfigurationErrors(t *testing.T) {
+	t.Parallel()
 	junk := writeFile(t, []byte(password))
 	url := "url: '" + startBroker(t, "").URL() + "', "
 	cert, _ := newCertificate(t)
@@ -204,6 +209,7 @@ func TestUnusableFilesAreConfigurationErrors(t *testing.T) {
 }
 
 func TestLoginRefusedLaterIsRetried(t *testing.T) {
+	t.Parallel()
 	const conf = "authorization {token: " + password + "}"
 	b := startBroker(t, conf)
 	d := serve(t, at("nats://"+password+"@"+b.Address()))
@@ -223,6 +229,7 @@ func documentedPermissions() string {
 }
 
 func TestDocumentedPermissions(t *testing.T) {
+	t.Parallel()
 	b := startBroker(t, documentedPermissions())
 	d := serve(t, neverStale+at("nats://graspd:"+password+"@"+b.Address()))
 	as := func(user string) *client {
@@ -261,6 +268,7 @@ func TestDocumentedPermissions(t *testing.T) {
 }
 
 func TestMissingPermissionIsNamed(t *testing.T) {
+	t.Parallel()
 	without := func(subject string) string {
 		return strings.Replace(documentedPermissions(), `"`+subject+`", `, "", 1)
 	}
@@ -288,6 +296,7 @@ func TestMissingPermissionIsNamed(t *testing.T) {
 }
 
 func TestEverySubscriptionComesBackWithItsPermission(t *testing.T) {
+	t.Parallel()
 	conf := func(permissions string) string {
 		return `authorization {users: [{user: d, password: p, permissions: {` + permissions + `}}, {user: c, password: p}]}`
 	}
@@ -310,6 +319,7 @@ func TestEverySubscriptionComesBackWithItsPermission(t *testing.T) {
 }
 
 func TestPermissionsWithoutTheSceneAreEnough(t *testing.T) {
+	t.Parallel()
 	b := startBroker(t, `authorization {users: [{user: d, password: p, permissions: {subscribe: {deny: grasp.scene}}}]}`)
 	d := serve(t, at("nats://d:p@"+b.Address()))
 	d.awaitLog(`"info"`, "grasp.scene")

@@ -64,7 +64,8 @@ func (s *session) addService() (stop func(), err error) {
 		return nil, err
 	}
 	if errors.Is(s.link.LastError(), nats.ErrMaxSubscriptionsExceeded) {
-		s.subscriptionLimit = fmt.Errorf("the broker's max_subscriptions is too low: the daemon needs %d", s.link.NumSubscriptions())
+		// The one that is still to come is the scene's.
+		s.subscriptionLimit = fmt.Errorf("the broker's max_subscriptions is too low: the daemon needs %d", s.link.NumSubscriptions()+1)
 		s.faults.Event("subscriptionLimit", s.log.Error).Err(s.subscriptionLimit).Msg("subscriptions refused")
 	}
 	scenes, err := s.link.Subscribe(s.subjects.Scene, s.onScene)

@@ -26,6 +26,7 @@ const (
 )
 
 func TestLiftingOneFingerOfFourKeepsTheBalance(t *testing.T) {
+	t.Parallel()
 	const middle, weight = 2, 3.0
 	hand := string(must(os.ReadFile("../../examples/hand.yaml")))
 	for _, network := range []string{"cp", "circular"} {
@@ -77,6 +78,7 @@ func TestUpdatesAtEveryTickApplyWholeAndInOrder(t *testing.T) {
 }
 
 func TestRefusedUpdateChangesNothing(t *testing.T) {
+	t.Parallel()
 	c := connect(t, serve(t, neverStale).URL())
 	before := c.hold(1)
 	reply := ask[transport.Reply](c, c.Contacts, `{"contacts": [{"name": "f1", "min_normal": 5}, {"name": "f3", "friction": -1}]}`)
@@ -87,6 +89,7 @@ func TestRefusedUpdateChangesNothing(t *testing.T) {
 }
 
 func TestRefusalNeedsNoHeaders(t *testing.T) {
+	t.Parallel()
 	b := startBroker(t, "no_header_support: true")
 	serve(t, at(b.URL()))
 	c := connect(t, b.URL())
@@ -94,6 +97,7 @@ func TestRefusalNeedsNoHeaders(t *testing.T) {
 }
 
 func TestSceneIsOfTheLastTick(t *testing.T) {
+	t.Parallel()
 	d := serve(t, neverStale)
 	c := connect(t, d.URL())
 	eventually(t, "a tick", func() bool { return d.publisher.newest() != nil })
@@ -117,6 +121,7 @@ func wantSameForces(t *testing.T, got, want transport.Forces) {
 }
 
 func TestNoFingerEnabledIsSaturated(t *testing.T) {
+	t.Parallel()
 	c := connect(t, serve(t, neverStale).URL())
 	c.mustAsk(c.Contacts, `{"contacts": [{"name": "f1", "enabled": false}, {"name": "f2", "enabled": false}, {"name": "f3", "enabled": false}]}`)
 	if f := c.hold(1); f.Status != transport.Saturated || len(f.Fingers) != 3 || f.Fingers[0].NormalForce != 0 {
@@ -125,6 +130,7 @@ func TestNoFingerEnabledIsSaturated(t *testing.T) {
 }
 
 func TestTare(t *testing.T) {
+	t.Parallel()
 	c := connect(t, serve(t, neverStale).URL())
 	wantText(t, ask[transport.Reply](c, c.Tare, "").Error, "no recent wrench")
 	c.hold(2)
@@ -138,6 +144,7 @@ func TestTare(t *testing.T) {
 }
 
 func TestSolveLeavesTheLoopAlone(t *testing.T) {
+	t.Parallel()
 	d := serve(t, neverStale+"max_steps: 1\nsensor: {lowpass_hz: 1}")
 	c := connect(t, d.URL())
 	forces := c.forces()
@@ -166,6 +173,7 @@ func TestSolveLeavesTheLoopAlone(t *testing.T) {
 }
 
 func TestReplyNeverGoesToAForceSubject(t *testing.T) {
+	t.Parallel()
 	d := serve(t, "")
 	c := connect(t, d.URL())
 	forces := c.forces()
@@ -206,6 +214,7 @@ func TestServiceIsDiscoverableAndSurvivesAFloodOfRequests(t *testing.T) {
 }
 
 func TestBadMessagesChangeNoForceAndAreCounted(t *testing.T) {
+	t.Parallel()
 	d := serve(t, neverStale+"sensor: {frame: wrist}\n"+at(startBroker(t, "max_payload: 2MB").URL()))
 	c := connect(t, d.URL())
 	before := c.hold(1)
@@ -265,6 +274,7 @@ func TestBadMessagesChangeNoForceAndAreCounted(t *testing.T) {
 }
 
 func TestManyHandsShareACluster(t *testing.T) {
+	t.Parallel()
 	nodes := startCluster(t)
 	prefixes := []string{"cell", "cell.left", "cell.right"}
 	hands := map[string]*client{}

@@ -17,6 +17,8 @@ const (
 	// recheckEvery paces the repeated claim, which finds a rival once a split
 	// cluster has healed, and the search for permissions that have come back.
 	recheckEvery = 500 * time.Millisecond
+	// reclaimEvery paces the search for the right to hear claims, which must be found while a newcomer still listens.
+	reclaimEvery = newcomerWait / 2
 	// spreadTime is how long a cluster gets to learn of a successor's subscriptions. A request that
 	// comes in that time may be carried out twice, which changes nothing; a lost one would.
 	spreadTime = 10 * time.Millisecond
@@ -100,10 +102,12 @@ func (s *session) begin(wait time.Duration) error {
 
 // maintain runs until the session ends.
 func (s *session) maintain(stopService func()) {
-	recheck := time.NewTicker(recheckEvery)
+	recheck, reclaim := time.NewTicker(recheckEvery), time.NewTicker(reclaimEvery)
 	defer recheck.Stop()
-	for round := 0; ; round++ {
-		_ = s.announce() // The monitor sees a dead link.
+	defer reclaim.Stop()
+	_ = s.announce() // The monitor sees a dead link.
+	for round := 0; ; {
+		var regained bool
 		select {
 		case <-s.ctx.Done():
 			stopService()
@@ -114,13 +118,21 @@ func (s *session) maintain(stopService func()) {
 			pause(s.ctx, drainTime)
 			s.end(errReplaced)
 			return
+		case <-reclaim.C:
+			regained = !s.outdated.Load() && s.regainedClaims()
 		case <-recheck.C:
+			if s.outdated.Load() { // No successor came, as when the user may have only one connection.
+				s.end(errors.New("reconnecting, to take up a permission or a higher limit"))
+				continue
+			}
+			regained = s.regained(round)
+			round++
+			_ = s.announce()
 		}
-		if s.outdated.Load() { // No successor came, as when the user may have only one connection.
-			s.end(errors.New("reconnecting, to take up a permission or a higher limit"))
-		} else if s.regained(round) {
+		if regained {
 			s.outdated.Store(true)
 			notify(s.outdatedNow)
+			recheck.Reset(recheckEvery)
 		}
 	}
 }
@@ -218,7 +230,13 @@ func (s *session) onClaim(m *nats.Msg) {
 }
 
 func (s *session) announce() error {
-	return s.link.Publish(s.subject(claimInput), s.election.current().encode())
+	subject, claim := s.subject(claimInput), s.election.current().encode()
+	err := s.link.Publish(subject, claim)
+	if errors.Is(err, nats.ErrMaxPayload) {
+		err = overPayload(s.maxPayload, subject, len(claim))
+		s.notePublishError(err)
+	}
+	return err
 }
 
 // rivalWait returns how long to listen for a rival, after dialling for the given time.

@@ -35,6 +35,7 @@ func warned(r transport.Report, kind string) string {
 }
 
 func TestRestartKeepsTheTareAndTheContacts(t *testing.T) {
+	t.Parallel()
 	path := writeFile(t, taredState(t))
 	for range 2 { // A daemon that changes nothing passes them on too.
 		d := serve(t, keeping(path)+"log_level: debug")
@@ -48,6 +49,7 @@ func TestRestartKeepsTheTareAndTheContacts(t *testing.T) {
 }
 
 func TestUnusableStateIsAWarningAndIsKept(t *testing.T) {
+	t.Parallel()
 	good := taredState(t)
 	for name, c := range map[string]struct {
 		content    []byte
@@ -78,6 +80,7 @@ func TestUnusableStateIsAWarningAndIsKept(t *testing.T) {
 }
 
 func TestStateThatCannotBeSavedStopsNothing(t *testing.T) {
+	t.Parallel()
 	folder := filepath.Join(t.TempDir(), "folder")
 	yaml := keeping(filepath.Join(folder, "state.json"))
 	for _, unusable := range []string{yaml, keeping(t.TempDir())} {

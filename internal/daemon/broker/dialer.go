@@ -24,8 +24,8 @@ const (
 	// overlapAfter is when another attempt starts beside one that hangs. With redialAfter, it bounds
 	// how long a daemon takes to find that a broker is back, which a newcomer must wait for.
 	overlapAfter = 50 * time.Millisecond
-	// retryRefusedAfter is the pause after a refused login.
-	retryRefusedAfter = 500 * time.Millisecond
+	// retryRefusedAfter is added after a refused login. The sum is still well within a newcomer's wait.
+	retryRefusedAfter = 100 * time.Millisecond
 )
 
 // Dialer makes one Link after another. It is not safe for concurrent use.
