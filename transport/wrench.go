@@ -42,6 +42,9 @@ type Wrench struct {
 // HasSeq reports whether the message had a seq, which may have been 0.
 func (w Wrench) HasSeq() bool { return w.Seq != 0 || w.zeroSeq }
 
+// SetSeq gives the message a seq, which counts as one even if it is 0.
+func (w *Wrench) SetSeq(seq uint64) { w.Seq, w.zeroSeq = seq, seq == 0 }
+
 // Append appends the message to dst, at full precision. It always writes the torque.
 func (w Wrench) Append(dst []byte) []byte {
 	dst = appendVec(append(dst, `{"force":`...), w.Force)

@@ -268,6 +268,27 @@ func TestReplayGuardsTheReadingsAndReportsWhatTheyWere(t *testing.T) {
 	}
 }
 
+func TestReplayRefusesWhatADaemonWouldAsOutOfOrder(t *testing.T) {
+	config := replayInput(t, "c.yaml", tripod+"sensor: {ordered: true}")
+	for _, test := range []struct{ header, row, marks string }{
+		{"", `{"force": [0, 0, -2], "seq": %s}`, "5000 0 5001"},
+		{"", `{"force": [0, 0, -2], "seq": %s}`, "0 0 1"},
+		{"", `{"force": [0, 0, -2], "time": %s}`, "0.01 0.01 0.02"},
+		{"", `{"force": [0, 0, -2], "time": "2026-01-31T12:00:00.%s"}`, "02 01 03"},
+		{"seq,fx,fy,fz\n", "%s,0,0,-2", "5000 0 5001"},
+		{"stamp,fx,fy,fz\n", "%s,0,0,-2", "1.002 1.001 1.004"},
+	} {
+		log := test.header
+		for mark := range strings.FieldsSeq(test.marks) {
+			log += fmt.Sprintf(test.row, mark) + "\n"
+		}
+		invoke(t, log, "replay", "--config", config, "-").expectReplay(t, 0, 2, "want one later than", "1 skipped")
+	}
+	frozen := strings.Repeat(`{"force": [0, 0, -2], "time": 5}`+"\n", 50)
+	invoke(t, "", "replay", "--config", config, replayInput(t, "frozen.jsonl", frozen)).expectReplay(t, 0, 1, "49 repeated", "ordered: true")
+	invoke(t, frozen, "replay", "--config", config, "--time", "none", "-").expectReplay(t, 0, 50)
+}
+
 const (
 	quadConfig = "../../examples/hands/quad.yaml"
 	quadHold   = `{"hold": {"mass": 0.2, "normals": {"index": [1, 0, 0], "middle": [1, 0, 0], "ring": [1, 0, 0], "thumb": [-1, 0, 0]}}}` + "\n"

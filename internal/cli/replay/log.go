@@ -7,12 +7,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/graspd/graspd/grasp"
-	"github.com/graspd/graspd/internal/control/survey"
-
 	"github.com/graspd/graspd/config"
+	"github.com/graspd/graspd/grasp"
 	"github.com/graspd/graspd/internal/cli/replay/sensor"
 	"github.com/graspd/graspd/internal/control"
+	"github.com/graspd/graspd/internal/control/survey"
 	"github.com/graspd/graspd/internal/logs"
 	"github.com/graspd/graspd/internal/logs/entry"
 	"github.com/graspd/graspd/transport"
@@ -163,6 +162,7 @@ func (p *logPlayer) message(m *message) error {
 	m.kind, m.due, m.data = e.Kind, p.now, m.data[:0]
 	switch e.Kind {
 	case entry.Wrench:
+		e.Wrench.HasTime = false // A log's may be in other units than seconds, and the pace gives it.
 		if m.data = e.Wrench.Append(m.data); e.Request != nil {
 			m.data = fmt.Appendf(m.data[:len(m.data)-1], `,"contacts":%s}`, e.Request)
 		}

@@ -70,7 +70,10 @@ func (d *decoder) decode(e *entry.Entry, ch *channel, data []byte) (err error) {
 	if e.Kind = ch.wanted.kind; e.Kind == entry.Wrench {
 		e.Wrench = transport.Wrench{
 			Force: in.vector(), Torque: in.vector(), HasTorque: true,
-			Seq: h.seq, Frame: string(h.frame), Stamp: h.stamp, HasStamp: ch.wanted.hasHeader,
+			Frame: string(h.frame), Stamp: h.stamp, HasStamp: ch.wanted.hasHeader,
+		}
+		if ch.wanted.hasHeader && !in.cdr { // Only a ROS 1 header counts.
+			e.Wrench.SetSeq(h.seq)
 		}
 	} else {
 		d.state.Seq, d.state.HasSeq, d.state.Stamp, d.state.HasStamp = h.seq, !in.cdr, h.stamp, ch.wanted.hasHeader

@@ -38,6 +38,9 @@ func (r *Reader) String() string {
 	if len(r.sensor.cells) == 3 {
 		parts = append(parts, "no torque")
 	}
+	if g := r.sensor.gravity; g != nil && r.isTable() {
+		parts = append(parts, "gravity from "+abridge([]string{r.header.titles[g[0]], r.header.titles[g[1]], r.header.titles[g[2]]}))
+	}
 	for _, s := range r.header.sensors {
 		if s.spare && s != r.sensor && r.opts.Sensor == "" {
 			parts = append(parts, fmt.Sprintf("not from %.80q (--sensor)", s.name))

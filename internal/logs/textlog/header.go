@@ -34,7 +34,8 @@ type sensor struct {
 	spare      bool
 	loneTorque string // the title of a torque about z that has no x and y
 
-	topic, frame, seq int // cells, or -1
+	topic, frame, seq int   // cells, or -1
+	gravity           []int // three cells, or none
 
 	// These are nil until settleUnits.
 	units      []unit
@@ -74,6 +75,7 @@ func (h *header) findSensors(opts *Options) {
 	for _, s := range h.sensors {
 		s.topic = h.beside(s, "topic", "topicname", "sensor", "sensorid", "sensorname", "device", "deviceid")
 		s.frame, s.seq = h.beside(s, "frameid", "frame"), h.beside(s, "seq")
+		s.gravity = h.gravityBeside(s)
 	}
 }
 

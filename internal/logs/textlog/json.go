@@ -143,8 +143,8 @@ func (r *record) isDaemons() bool {
 	})
 }
 
-// decode holds such a message to the daemon's own rules, which also gives its gravity and contacts. A log
-// may be freer in two ways: how it writes the time, and what it calls a torque that was found anyway.
+// decode holds such a message to the daemon's own rules, which also gives all but its force and torque.
+// A log may be freer in two ways: how it writes the time, and what it calls a torque that was found anyway.
 func (r *record) decode(e *entry.Entry) error {
 	msg := &e.Wrench
 	decoded := transport.Wrench{Frame: msg.Frame}
@@ -159,8 +159,8 @@ func (r *record) decode(e *entry.Entry) error {
 		return nil
 	}
 	if err == nil {
-		msg.Seq, msg.Frame, msg.Stamp, msg.HasStamp = decoded.Seq, decoded.Frame, decoded.Stamp, decoded.HasStamp
-		msg.Gravity, msg.HasGravity, e.Request = decoded.Gravity, decoded.HasGravity, contacts
+		decoded.Force, decoded.Torque, decoded.HasTorque, decoded.Topic = msg.Force, msg.Torque, msg.HasTorque, ""
+		*msg, e.Request = decoded, contacts
 	}
 	return err
 }

@@ -86,7 +86,7 @@ func TestASpareWrenchIsNamedAndCanBeChosen(t *testing.T) {
 func TestATableGivesTheSendersCountAndStamp(t *testing.T) {
 	for text, want := range map[string]transport.Wrench{
 		odd(t, "seq_with_point.csv"): {Seq: 7},
-		odd(t, "yarp_data.log"):      {Seq: 700},
+		odd(t, "yarp_data.log"):      {Seq: 700, Stamp: transport.Stamp{Sec: 1700000000}, HasStamp: true},
 		"%time,field.header.seq,field.header.stamp," + plain + "1700000000000000000,7,90000000008," + row: {Seq: 7, Stamp: transport.Stamp{Sec: 90, Nanosec: 8}, HasStamp: true},
 		"90,8,ft," + row: {Stamp: transport.Stamp{Sec: 90, Nanosec: 8}, HasStamp: true},
 	} {
@@ -231,6 +231,7 @@ func TestOtherFormsOfTheOddLogs(t *testing.T) {
 		"header:\n  seq: 1\nforce_x: 1\nforce_y: 2\nforce_z: 3\ntorque_x: 4\ntorque_y: 5\ntorque_z: 6\n---\n",
 		"Fx: 0.1\nFy: 0.1\nFz: 0.1\n" + plain + "-----\n" + row,
 		"array('d', [1.0, 2.0, 3.0, 4.0, 5.0, 6.0])\n---\n",
+		" [1, 2, 3, 4, 5, 6]  \n---  \n",
 		"layout:\n  dim: []\ndata:\n- 1\n- 2\n- 3\n- 4\n- 5\n- 6\n---\n",
 		"1700000000.1 1700000000.2 1 2 3 4 5 6\n",
 		"-1 1700000000.1 1700000000.2 1 2 3 4 5 6\n",

@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -278,25 +277,8 @@ func (r *Reader) read(row *entry.Entry, rec *record, s *sensor) (err error) {
 		Force: r3.Vec{X: w[0], Y: w[1], Z: w[2]}, Torque: r3.Vec{X: w[3], Y: w[4], Z: w[5]},
 		HasTorque: len(s.cells) == 6, Frame: rec.origin(s).frame,
 	}}
-	if s.seq >= 0 {
-		// A spreadsheet may have made 7.0 of it. Neither it nor the stamp is worth a row.
-		if seq, err := parseInstant(rec.cell(s.seq), new(decimals)); err == nil && seq.whole > 0 && seq.fraction == 0 {
-			row.Wrench.Seq = uint64(seq.whole)
-		}
-	}
-	if r.stamp != nil {
-		at, ok, _ := r.stamp.read(rec, &r.marks)
-		row.Wrench.Stamp, row.Wrench.HasStamp = transport.NewStamp(time.Unix(0, int64(at))), ok
-	}
-	if rec.isDaemons() && len(r.opts.Columns) == 0 {
-		if err := rec.decode(row); err != nil {
-			return err
-		}
-	}
-	if r.clock != nil {
-		if row.Time, row.HasTime, err = r.clock.read(rec, &r.marks); err != nil {
-			return err
-		}
+	if err := r.readBeside(row, rec, s); err != nil {
+		return err
 	}
 	if !row.Wrench.HasTorque && !r.warnedOfTorque {
 		r.warnedOfTorque = true

@@ -236,6 +236,23 @@ func TestMessagesKeepWhatTheDaemonWouldUse(t *testing.T) {
 	}
 }
 
+func TestGravityStandsBesideTheWrench(t *testing.T) {
+	for text, want := range map[string]bool{
+		"gravity_x,gravity_y,gravity_z," + plain + "0,-9,1," + row:                      true,
+		"Gravity X [m/s²],Gravity Y [m/s²],Gravity Z [m/s²]," + plain + "0,-9,1," + row: true,
+		"force: [1, 2, 3]\ntorque: [4, 5, 6]\ngravity: [0, -9, 1]\n---\n":               true,
+		"gravity_x,gravity_y,gravity_z," + plain + ",,," + row:                          false,
+		"gravity_x [g],gravity_y [g],gravity_z [g]," + plain + "0,-9,1," + row:          false,
+		"imu/gravity/x,imu/gravity/y,imu/gravity/z," + plain + "0,-9,1," + row:          false,
+	} {
+		got := read(text, Options{})
+		got.expect(t, "", counted)
+		if w := got.rows[0].Wrench; w.HasGravity != want || want && (w.Gravity.Y != -9 || w.Gravity.Z != 1) {
+			t.Errorf("%q: got %+v", text, w)
+		}
+	}
+}
+
 func TestWhatCannotBeReadNamesItsCause(t *testing.T) {
 	for text, causes := range map[string][]string{
 		"":                          {"empty"},

@@ -62,13 +62,14 @@ func (p *splitter) split(line string, sep separator) ([]string, error) {
 
 // unwrapped opens a row that was printed as a list, or that a spreadsheet took for one cell and quoted.
 func unwrapped(line string) string {
-	if list, ok := strings.CutPrefix(line, "array('"); ok && len(list) > 4 { // as in array('d', [1.0, 2.0]), from ros2 topic echo
-		line = strings.TrimSuffix(list[4:], ")")
+	text := strings.Trim(line, " ")
+	if list, ok := strings.CutPrefix(text, "array('"); ok && len(list) > 4 { // as in array('d', [1.0, 2.0]), from ros2 topic echo
+		text = strings.TrimSuffix(list[4:], ")")
 	}
-	if n := len(line); n > 2 {
-		inside := line[1 : n-1]
+	if n := len(text); n > 2 {
+		inside := text[1 : n-1]
 		for _, pair := range [...]string{"[]", "()", `""`} {
-			if line[0] == pair[0] && line[n-1] == pair[1] && !strings.ContainsAny(inside, pair) {
+			if text[0] == pair[0] && text[n-1] == pair[1] && !strings.ContainsAny(inside, pair) {
 				return inside
 			}
 		}

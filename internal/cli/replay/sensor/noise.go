@@ -15,6 +15,9 @@ const noiseOrder = 4
 // the normal distribution's upper quartile, times the norm of (1, -4, 6, -4, 1).
 var sizePerSigma = 0.6745 * math.Sqrt(70)
 
+// negligible is the noise, in N and N m, that rounding a log's digits leaves.
+var negligible = [2]float64{1e-4, 1e-6}
+
 // addNoise passes over a repeated reading: a sensor that is slower than its log is no quieter for that.
 func (s *Survey) addNoise(i int) {
 	var x [noiseOrder + 1]*[6]float64
@@ -37,7 +40,6 @@ func (s *Survey) addNoise(i int) {
 func (s *Survey) noiseFinding() Finding {
 	const (
 		leastReadings = 20
-		negligible    = 1e-4 // N, and a hundredth of it in N m: what rounding a log's digits leaves
 		// Noise passes this many times its RMS less than once in ten thousand readings.
 		sigmas = 4
 	)
@@ -46,14 +48,15 @@ func (s *Survey) noiseFinding() Finding {
 	}
 	var rms [6]float64
 	for axis := range rms {
-		rms[axis] = s.noise[axis].quantile(0.5) / sizePerSigma
+		if x := s.noise[axis].quantile(0.5) / sizePerSigma; x >= negligible[axis/3] {
+			rms[axis] = x
+		}
 	}
-	force, torque := floats.Norm(rms[:3], 2), floats.Norm(rms[3:], 2)
-	if force < negligible && torque < negligible/100 {
+	if rms == [6]float64{} {
 		return Finding{}
 	}
 	f := Finding{Topic: "noise", Seen: fmt.Sprintf("%s N and %s N m, RMS", list("%.2g", rms[:3]...), list("%.2g", rms[3:]...))}
-	if force >= negligible {
+	if force := floats.Norm(rms[:3], 2); force > 0 {
 		f.Advice = []string{fmt.Sprintf("sensor.tare_tolerance: %.2g or more lets a tare pass while nothing moves", sigmas*force)}
 	}
 	f.Advice = append(f.Advice, "sensor.lowpass_hz smooths it, with a delay; grasp.tolerance keeps it from showing as saturated")

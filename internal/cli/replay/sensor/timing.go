@@ -46,9 +46,9 @@ func (o *order[T]) add(x T, place entry.Place) (step int) {
 // isCoarse reports whether the repeats are many and evenly spread, as from a clock that
 // counts more slowly than the sensor reads. A frozen sensor gives one long run instead.
 func (o *order[T]) isCoarse() bool {
-	const leastShare, leastValues, evenness = 0.1, 5, 2
+	const leastShare, fewest, evenness = 0.1, 5, 2
 	values := o.count - o.repeated
-	return float64(o.repeated) > leastShare*float64(o.count) && values >= leastValues &&
+	return float64(o.repeated) > leastShare*float64(o.count) && min(values, o.repeated) >= fewest &&
 		float64(o.longestRun) <= evenness*float64(o.count)/float64(values)
 }
 
@@ -62,7 +62,8 @@ func (o *order[T]) finding(topic string) Finding {
 	}
 	switch {
 	case o.repeated == o.count-1:
-		f.Advice = []string{"It never advances, so leave sensor.ordered off: it would refuse every reading but the first"}
+		f.Advice = []string{"It never advances. If the sensor froze, sensor.ordered: true makes that stale",
+			"If the sender never sets it, leave sensor.ordered off: it would refuse every reading but the first"}
 	case o.isCoarse():
 		f.Advice = []string{"It counts more slowly than the sensor reads, so leave sensor.ordered off: it would refuse good readings"}
 	default:
@@ -75,6 +76,7 @@ func (o *order[T]) finding(topic string) Finding {
 type timing struct {
 	stamps, arrivals order[time.Duration]
 	seqs             order[uint64]
+	ownTimes         bool      // the messages carry their times
 	wentBack         bool      // the last arrival did, so the interval from it means nothing
 	intervals        histogram // s; those above zero
 	longest          time.Duration
@@ -88,7 +90,11 @@ func (t *timing) add(e *entry.Entry, stamp transport.Stamp, seq uint64, hasSeq b
 	if hasSeq {
 		t.seqs.add(seq, e.Place)
 	}
+	t.ownTimes = t.ownTimes || e.Wrench.HasTime
 	if !e.HasTime {
+		if e.Wrench.HasTime { // It is no clock for the log, but sensor.ordered goes by it.
+			t.arrivals.add(time.Duration(e.Wrench.Time*float64(time.Second)), e.Place)
+		}
 		return
 	}
 	interval := e.Time - t.arrivals.last
@@ -107,8 +113,7 @@ func (t *timing) findings(cfg *config.Config) []Finding {
 	stamps, seqs := t.stamps.finding("stamps"), t.seqs.finding("seq")
 	if t.stamps.count > 0 {
 		seqs.Advice = []string{"sensor.ordered goes by the stamps where there are any, so this does not affect it"}
-	} else {
-		stamps = t.arrivals.finding("stamps")
+	} else if stamps = t.arrivals.finding("stamps"); !t.ownTimes {
 		stamps.Advice = append(stamps.Advice, "These are the rows' times: that holds if the messages carry them too")
 	}
 	return []Finding{t.rate(cfg), t.gaps(cfg), stamps, seqs}
