@@ -18,6 +18,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 	"gonum.org/v1/gonum/floats"
 
@@ -205,6 +206,37 @@ func TestReplayPlaysIntoADaemonOnlyByFlagAndNoFasterThanTheLog(t *testing.T) {
 	}
 	invoke(t, "0,0,-1\n", "replay", "--nats", d.URL(), "--prefix", "right", "-").expectReplay(t, 0, 0, `is a daemon running with the prefix "right"?`)
 	invoke(t, log, "replay", "--nats", d.URL(), "--network", "cp", "-").expectReplay(t, exitUsage, 0, "--network")
+}
+
+func TestReplayNeedsPermissionToPublishButNotToListen(t *testing.T) {
+	nothing := &server.SubjectPermission{Deny: []string{">"}}
+	broker, err := server.NewServer(&server.Options{Host: "127.0.0.1", Port: server.RANDOM_PORT, NoSigs: true, Users: []*server.User{
+		{Username: "sensor", Password: "p", Permissions: &server.Permissions{Subscribe: nothing}},
+		{Username: "nobody", Password: "p", Permissions: &server.Permissions{Subscribe: nothing, Publish: nothing}},
+	}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	broker.Start()
+	defer broker.Shutdown()
+	if !broker.ReadyForConnections(time.Minute) {
+		t.Fatal("the server did not start")
+	}
+	as := func(user string) string { return fmt.Sprintf("nats://%s:p@%v", user, broker.Addr()) }
+	invoke(t, "0,0,-1\n", "replay", "--nats", as("sensor"), "-").expectReplay(t, 0, 0, "played 1 message")
+	invoke(t, "0,0,-1\n", "replay", "--nats", as("nobody"), "-").expectReplay(t, 1, 0, "grasp.wrench")
+}
+
+func TestReplayTakesARequestAsItsSubjectWouldHaveIt(t *testing.T) {
+	const wrench = `{"force": [0, 0, 0]}` + "\n"
+	log := wrench + `{"object": {"mass": 0.1}}` + "\n" + wrench + `{"contacts": {"object": {"mass": 0.2}}}` + "\n" + wrench + `{"tare": true}` + "\n"
+	got := invoke(t, log, "replay", "-")
+	got.expectReplay(t, 0, 3, "skipped line 6: tare: ", "2 requests, 1 skipped")
+	for i, forces := range got.replayed(t) {
+		if want := 0.980665 * float64(i); math.Abs(lift(forces)-want) > 1e-7 {
+			t.Errorf("wrench %d: %v N, want %v", i, lift(forces), want)
+		}
+	}
 }
 
 const tripod = `

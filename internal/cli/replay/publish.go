@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"strings"
 	"sync"
 	"time"
 
@@ -67,6 +66,8 @@ type publisher struct {
 	subjects transport.Subjects
 	heard    chan struct{} // closed by the first message from a daemon
 	checked  bool          // whether that has been looked for
+	// excused is the link's last error after listening, which a sensor's login need not be allowed to do.
+	excused error
 
 	next        message
 	began, zero time.Time // zero is when a due of 0 was
@@ -84,7 +85,9 @@ func (p *publisher) listen() error {
 			return err
 		}
 	}
-	return nil
+	err := p.link.Flush()
+	p.excused = p.link.LastError()
+	return err
 }
 
 func (p *publisher) send(ctx context.Context) error {
@@ -132,6 +135,7 @@ func (p *publisher) deliver(ctx context.Context) error {
 		err = json.Unmarshal(answer.Data, &reply)
 	}
 	if err != nil {
+		p.excused = p.link.LastError()
 		p.warn(fmt.Sprintf("no reply on %s: %v", subject, err))
 	} else if !reply.OK {
 		p.warn(fmt.Sprintf("the daemon refused the request on %s: %s", subject, reply.Error))
@@ -139,12 +143,12 @@ func (p *publisher) deliver(ctx context.Context) error {
 	return nil
 }
 
-// confirm returns once the server has taken what was sent. A sensor's login need not be allowed to listen.
+// confirm returns once the server has taken what was sent.
 func (p *publisher) confirm() error {
 	if err := p.link.Flush(); err != nil {
 		return err
 	}
-	if err := p.link.LastError(); errors.Is(err, nats.ErrPermissionViolation) && strings.Contains(err.Error(), "Publish") {
+	if err := p.link.LastError(); errors.Is(err, nats.ErrPermissionViolation) && !errors.Is(err, p.excused) {
 		return err
 	}
 	return nil

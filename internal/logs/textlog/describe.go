@@ -15,6 +15,9 @@ func (r *Reader) String() string {
 		parts = append(parts, "joint states, which are passed over without a --config that has a hand")
 	}
 	if r.sensor == nil {
+		if r.joints != nil && !r.timedJoints {
+			parts = append(parts, "no time")
+		}
 		return strings.Join(parts, "; ")
 	}
 	if r.marks.commas > r.marks.points {

@@ -49,6 +49,7 @@ func (r *Reader) readJoints(e *entry.Entry, rec *record) (ok bool, err error) {
 			at = instant{whole: int64(whole), fraction: fraction}
 		}
 		e.Time, err = at.in(time.Second)
+		r.timedJoints = true
 	}
 	return true, err
 }

@@ -1,6 +1,7 @@
 package textlog
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"regexp"
@@ -69,12 +70,31 @@ func (s *jsonSource) classify(r *record) error {
 	switch {
 	case r.header.hasJoints() && (!isWrench || len(s.opts.Joints) > 0):
 		r.kind = entry.Joints
-	case !isWrench:
+	case !isWrench && s.kind.IsRequest():
 		r.kind, r.request = s.kind, s.body
+	case !isWrench:
+		r.kind, r.request = loneRequest(r)
 	case s.kind == entry.Contacts && !r.isDaemons():
 		return errors.New(`contacts go with a wrench only in the daemon's form, which has "force"`)
 	}
 	return nil
+}
+
+// loneRequest takes a line whose only key names a request for that request, whatever its value, so
+// that a fault is told in the request's terms. It returns entry.Wrench for any other line.
+func loneRequest(r *record) (kind entry.Kind, body []byte) {
+	if len(r.header.titles) == 0 {
+		return entry.Wrench, nil
+	}
+	key, _, _ := strings.Cut(r.header.titles[0], ".")
+	if key == "object" && !slices.Contains(r.header.titles, "topic") { // as on the contacts subject
+		return entry.Contacts, []byte(r.message)
+	}
+	var members map[string]json.RawMessage
+	if kind, ok := entry.RequestNamed(key); ok && json.Unmarshal([]byte(r.message), &members) == nil && len(members) == 1 {
+		return kind, members[key]
+	}
+	return entry.Wrench, nil
 }
 
 func (s *jsonSource) flatten(line string) error {

@@ -35,6 +35,7 @@ type Reader struct {
 	joints      *transport.JointDecoder
 	jointTopics names
 	metJoints   bool
+	timedJoints bool
 
 	others         int
 	warnedOfTorque bool
