@@ -17,7 +17,7 @@ var errRecovered = errors.New("the link has recovered")
 // Once the daemon has served, it may be holding an object, and only a rival stops it.
 func (d *Daemon) stayConnected(dialer *broker.Dialer) error {
 	var current *session
-	for began := (time.Time{}); ; {
+	for number, began := 0, (time.Time{}); ; number++ {
 		if current != nil {
 			current.awaitTrouble()
 		}
@@ -33,7 +33,7 @@ func (d *Daemon) stayConnected(dialer *broker.Dialer) error {
 		case current != nil && !current.troubled():
 			link.Close()
 		default:
-			if next := d.newSession(link); next.open(current, time.Since(began)) {
+			if next := d.newSession(number, link); next.open(current, time.Since(began)) {
 				current = next
 			}
 		}

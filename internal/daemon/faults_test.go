@@ -236,6 +236,26 @@ func TestLameDuckIsLeftWithoutAGap(t *testing.T) {
 	}
 }
 
+func TestReadingsThatWaitOnTheOldNodeAreNotLost(t *testing.T) {
+	t.Parallel()
+	nodes := startCluster(t)
+	d := serve(t, neverStale+at(nodes[0].URL()))
+	own, other := d.otherNode(nodes)
+	hand := connect(t, other.URL())
+	hand.hold(1)
+	forces, old := hand.forces(), d.serving.Load()
+	func() {
+		d.inputs.receiving.Lock() // as if the callback had lost its processor
+		defer d.inputs.receiving.Unlock()
+		check(t, hand.Publish(hand.Wrench, weightOf(1, 1)))
+		check(t, hand.Publish(hand.Wrench, weightOf(2, 2)))
+		eventually(t, "a backlog", func() bool { waiting, _, _ := old.readings[0].Pending(); return waiting >= 2 })
+		check(t, own.LameDuck())
+		eventually(t, "the move", func() bool { return d.serving.Load() != old })
+	}()
+	wantLift(t, forces.until(func(f transport.Forces) bool { return f.WrenchSeq == 2 }), 2)
+}
+
 func TestLameDuckWithNoOtherNodeIsUsedToTheEnd(t *testing.T) {
 	t.Parallel()
 	b := startBroker(t, "lame_duck_grace_period: 25s")
@@ -259,7 +279,7 @@ func TestNewestWrenchWinsAFlood(t *testing.T) {
 	const batch, batches = 10_000, 20
 	for name, yaml := range map[string]string{"embedded": "", "external": at(startBroker(t, "").URL())} {
 		t.Run(name, func(t *testing.T) {
-			d := serve(t, yaml)
+			d := serve(t, neverStale+yaml)
 			c := connect(t, d.URL())
 			c.hold(1)
 			before := liveHeap()

@@ -37,12 +37,14 @@ var errReplaced = errors.New("a new connection has taken over")
 // session is the daemon's life on one link.
 type session struct {
 	*Daemon
+	number     int // a later session has a higher one
 	link       *broker.Link
 	maxPayload int64 // as the link began; asking it may block
 	ctx        context.Context
 	end        context.CancelCauseFunc
 
 	readings          []*nats.Subscription
+	heard             [numInputs]atomic.Bool // a reading has come while it served
 	denials           denials
 	subscriptionLimit error // set before it serves, if the broker allows too few subscriptions
 
@@ -52,8 +54,11 @@ type session struct {
 	replaced    chan struct{}
 }
 
-func (d *Daemon) newSession(link *broker.Link) *session {
-	s := &session{Daemon: d, link: link, maxPayload: link.MaxPayload(), outdatedNow: make(chan struct{}, 1), replaced: make(chan struct{})}
+func (d *Daemon) newSession(number int, link *broker.Link) *session {
+	s := &session{
+		Daemon: d, number: number, link: link, maxPayload: link.MaxPayload(),
+		outdatedNow: make(chan struct{}, 1), replaced: make(chan struct{}),
+	}
 	s.ctx, s.end = context.WithCancelCause(d.ctx)
 	link.ValidFor = d.cfg.ValidFor()
 	link.SetErrorHandler(s.onAsyncError)
@@ -116,6 +121,7 @@ func (s *session) maintain(stopService func()) {
 			pause(s.ctx, spreadTime)
 			stopService()
 			pause(s.ctx, drainTime)
+			s.awaitReadings()
 			s.end(errReplaced)
 			return
 		case <-reclaim.C:
@@ -190,8 +196,8 @@ func (d *Daemon) streams() []input {
 }
 
 func (s *session) onReading(from input, m *nats.Msg) {
-	if serving := s.serving.Load(); serving != s && serving != nil {
-		return // That session gets it too.
+	if !s.speaksFor(from) {
+		return
 	}
 	// A wrench's contacts outlast it, so no later one makes up for them.
 	if waiting, _, _ := m.Sub.Pending(); waiting > readingBacklog && !bytes.Contains(m.Data, []byte(`"contacts"`)) {
@@ -199,6 +205,16 @@ func (s *session) onReading(from input, m *nats.Msg) {
 	} else if err := s.read(from, m.Data); err != nil {
 		s.refuse(from, err)
 	}
+}
+
+// speaksFor reports whether a reading from this session is to be used. While two overlap, both get
+// the new readings. The older also has those sent before the overlap, which count until a newer one is in.
+func (s *session) speaksFor(from input) bool {
+	serving := s.serving.Load()
+	if serving == s {
+		s.heard[from].Store(true)
+	}
+	return serving == s || serving == nil || s.number < serving.number && !serving.heard[from].Load()
 }
 
 // awaitReadings returns once the readings that have arrived are taken in. Each subject has
