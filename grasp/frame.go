@@ -26,7 +26,7 @@ type frame struct {
 
 // set makes f the frame of c. leastWeight is the least effort weight of the enabled contacts.
 func (f *frame) set(index int, c *Contact, centroid r3.Vec, leastWeight float64) {
-	n := unit(c.Normal)
+	n := c.Normal
 	// Crossing with the axis that is furthest from the normal keeps the tangent accurate.
 	var u r3.Vec
 	switch x, y, z := math.Abs(n.X), math.Abs(n.Y), math.Abs(n.Z); {
@@ -37,7 +37,7 @@ func (f *frame) set(index int, c *Contact, centroid r3.Vec, leastWeight float64)
 	default:
 		u = r3.Vec{X: n.Y, Y: -n.X}
 	}
-	u = unit(u)
+	n, u = unit(n), unit(u) // Together, so that neither square root waits for the other.
 	f.index, f.normal, f.tangentU, f.tangentV, f.arm = index, n, u, r3.Cross(n, u), r3.Sub(c.Position, centroid)
 	f.friction, f.size, f.torsionRadius, f.unit = c.Friction, 3, 0, 1
 	if weight := orOne(c.EffortWeight); weight != leastWeight {

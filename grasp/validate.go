@@ -161,6 +161,8 @@ func (c *Contact) checkLimits() (field, problem string) {
 	}
 	for i := range c.Joints {
 		switch joint := &c.Joints[i]; {
+		case r3.Norm2(joint.Jacobian)+r3.Norm2(joint.Angular) < maxMagnitude*maxMagnitude && (joint.TorqueLimit >= minPositive || joint.Name != ""):
+			// The usual joint takes this one test.
 		case !bounded(joint.Jacobian, maxMagnitude):
 			return "jacobian", fmt.Sprintf("joint %d: %s", i+1, unbounded(joint.Jacobian))
 		case !bounded(joint.Angular, maxMagnitude):

@@ -8,6 +8,9 @@ import (
 // MaxSlabs is the most slabs that a Set may have.
 const MaxSlabs = 31
 
+// shortest2 is the squared length below which a slab's normal cannot be normalised, and limits nothing.
+const shortest2 = 1e-200
+
 // ErrEmpty reports limits that no point meets.
 var ErrEmpty = errors.New("cut: the set is empty")
 
@@ -37,8 +40,11 @@ type Set struct {
 	min, max    float64
 
 	slabs   []Slab  // those in cutting have unit normals
-	cutting slabSet // the slabs that cut the cone between min and max
-	least   Vec
+	cutting slabSet // the slabs that are nearer the origin than the furthest point of the cone
+	// inradius2 is the squared distance from the origin to the nearest of those. Most loads are
+	// nearer than that, and so need no test against any slab.
+	inradius2 float64
+	least     Vec
 }
 
 // Init makes s the set that l describes, or returns ErrEmpty. It keeps l.Slabs, and may
@@ -49,14 +55,22 @@ func (s *Set) Init(l *Limits) error {
 	if s.size == 1 {
 		return s.initRay()
 	}
+	inradius, longest2 := math.Inf(1), s.max*s.max*(1+s.slope*s.slope)
 	for i := range s.slabs {
-		if slab := &s.slabs[i]; s.isCutBy(slab) {
-			k := 1 / math.Sqrt(slab.Normal.dot3(slab.Normal))
+		slab := &s.slabs[i]
+		nearest, length2 := slab.Upper, slab.Normal.dot3(slab.Normal)
+		if -slab.Lower < nearest {
+			nearest = -slab.Lower
+		}
+		if length2 > shortest2 && nearest*nearest < length2*longest2 {
+			k := 1 / math.Sqrt(length2)
 			slab.Normal, slab.Lower, slab.Upper = slab.Normal.Scale(k), k*slab.Lower, k*slab.Upper
-			s.cutting |= 1 << (i & MaxSlabs)
+			if s.cutting |= 1 << (i & MaxSlabs); k*nearest < inradius {
+				inradius = k * nearest
+			}
 		}
 	}
-	if s.min == 0 || s.mostViolated(s.least, s.cutting, grazing) == none {
+	if s.inradius2 = inradius * inradius; s.min <= inradius || s.mostViolated(s.least, s.cutting, grazing) == none {
 		return nil
 	}
 	var j Jacobian
@@ -84,26 +98,24 @@ func (s *Set) initRay() error {
 	return nil
 }
 
-// isCutBy reports whether the cone, from its apex to max, reaches beyond the slab.
-func (s *Set) isCutBy(slab *Slab) bool {
-	const shortest2 = 1e-200 // Below this a normal cannot be normalised, and limits nothing.
-	n, radius := slab.Normal, s.slope*(s.max-s.apex)
-	across2, atApex, atMax := n.U*n.U+n.V*n.V, n.N*s.apex, n.N*s.max
-	room := slab.Upper - atMax
-	if below := atMax - slab.Lower; below < room {
-		room = below
-	}
-	cuts := room < 0 || room*room < radius*radius*across2 || atApex > slab.Upper || atApex < slab.Lower
-	return cuts && n.N*n.N+across2 > shortest2
-}
-
 // Least returns the member of s nearest the origin.
 func (s *Set) Least() Vec { return s.least }
 
 // Project returns the member of s nearest z, and sets j to the derivative there.
 func (s *Set) Project(z Vec, j *Jacobian) Vec {
 	x := s.projectOnCone(z, j)
-	if s.cutting == 0 || s.mostViolated(x, s.cutting, grazing) == none {
+	if s.clearsSlabs(x) {
+		return x
+	}
+	return s.finish(z, x, j)
+}
+
+// clearsSlabs is a quick test, which a point within the slabs may fail.
+func (s *Set) clearsSlabs(x Vec) bool { return s.cutting == 0 || x.dot3(x) <= s.inradius2 }
+
+// finish returns the projection of z, given its projection x onto the cone.
+func (s *Set) finish(z, x Vec, j *Jacobian) Vec {
+	if s.mostViolated(x, s.cutting, grazing) == none {
 		return x
 	}
 	return s.refine(s.projectOnSlabs(z, x, j))
@@ -113,10 +125,12 @@ func (s *Set) Project(z Vec, j *Jacobian) Vec {
 func ProjectEach(sets []Set, x []Vec, jacobians []Jacobian) {
 	x, jacobians = x[:len(sets)], jacobians[:len(sets)]
 	for i := range sets {
-		if s := &sets[i]; s.cutting == 0 {
-			x[i] = s.projectOnCone(x[i], &jacobians[i]) // Spares a call in the usual case.
+		// This is Project, which is too long to be inlined.
+		s, j := &sets[i], &jacobians[i]
+		if onCone := s.projectOnCone(x[i], j); s.clearsSlabs(onCone) {
+			x[i] = onCone
 		} else {
-			x[i] = s.Project(x[i], &jacobians[i])
+			x[i] = s.finish(x[i], onCone, j)
 		}
 	}
 }

@@ -67,7 +67,7 @@ func (p *basis) byCholesky(blocks []Block) bool {
 		h.addGram(&blocks[i].Columns, blocks[i].Limits.Size)
 	}
 	*p = basis{rank: 6}
-	h.factorize(&p.padding)
+	h.factorize(&p.padding, 0)
 	// A pivot that is not positive makes the norm NaN or infinite.
 	norm2 := h.cholesky(&p.fromBasis, &p.toBasis)
 	for i := range p.strength {

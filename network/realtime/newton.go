@@ -47,13 +47,9 @@ func (t *Tracker) factorize(extra float64) {
 		// 1/h falls with the residual, so that convergence is quadratic.
 		diagonal = damping*math.Sqrt(t.residual2)/(t.yNorm+t.scale) + leastShift
 	} else {
-		t.addRegularization()
+		t.system.addScaled(t.path.epsilon, &t.metric.r)
 	}
-	shift := t.problem.padding
-	for i := range shift {
-		shift[i] += diagonal + extra
-	}
-	t.system.factorize(&shift)
+	t.system.factorize(&t.problem.padding, diagonal+extra)
 }
 
 // advance moves by the given length along the step, unless that passes well beyond the least energy.

@@ -81,27 +81,35 @@ func (t *Tracker) retreat() {
 	t.path.finished, t.path.hasFirst = false, false
 }
 
-// regularization returns ε R y, and the sum of its terms' sizes, on which its round-off depends.
-func (t *Tracker) regularization() (term Vec6, size float64) {
-	for i := range term {
-		var sum float64
-		for k, r := range &t.metric[i] {
-			sum, size = sum+r*t.y[k], size+math.Abs(r*t.y[k])
-		}
-		term[i] = t.path.epsilon * sum
-	}
-	return term, t.path.epsilon * size / 6
+// metric is the R of (12).
+type metric struct {
+	r          sym6
+	columnSums Vec6 // of R's entries' sizes, on which the round-off in R y depends
+	ready      bool
 }
 
-// addRegularization adds ε R to the system.
-func (t *Tracker) addRegularization() {
+func (m *metric) set(toBasis *mat6) {
+	*m = metric{ready: true}
 	entry := 0
-	for i := range t.metric {
-		for _, r := range t.metric[i][:i+1] {
-			t.system[entry] += t.path.epsilon * r
+	for i := range toBasis {
+		for k := range i + 1 {
+			m.r[entry] = toBasis[i].dot(&toBasis[k])
+			size := math.Abs(m.r[entry])
+			if m.columnSums[k] += size; k != i {
+				m.columnSums[i] += size
+			}
 			entry++
 		}
 	}
+}
+
+// regularize sets term to ε R y, and returns the mean size of the products in one of its entries.
+func (t *Tracker) regularize(term *Vec6) (size float64) {
+	t.metric.r.mulVec(term, t.path.epsilon, &t.y)
+	for k, sum := range &t.metric.columnSums {
+		size += sum * math.Abs(t.y[k])
+	}
+	return t.path.epsilon * size * (1.0 / 6)
 }
 
 // imbalance returns b - A x.
@@ -117,10 +125,8 @@ func (t *Tracker) startPath() {
 	if t.lagging {
 		t.endLag()
 	}
-	if t.metric == (mat6{}) {
-		for i := range t.metric {
-			p.toBasis.mulVec(&t.metric[i], &p.toBasis[i])
-		}
+	if !t.metric.ready {
+		t.metric.set(&p.toBasis)
 	}
 	// y = R⁻¹(b - A x) at the equilibrium for ε = 1.
 	var physical Vec6
@@ -173,7 +179,8 @@ func (t *Tracker) growthLeft() float64 { return t.path.end * t.scale / max(t.yNo
 func (t *Tracker) tangent() (tangent, correction Vec6) {
 	t.linearize()
 	t.factorize(0)
-	term, _ := t.regularization()
+	var term Vec6
+	t.regularize(&term)
 	t.system.solve(&tangent, &term)
 	t.system.solve(&correction, &t.residual)
 	return tangent, correction

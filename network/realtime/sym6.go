@@ -14,6 +14,26 @@ func (h *sym6) add(g *sym6) {
 	}
 }
 
+// addScaled adds k g.
+func (h *sym6) addScaled(k float64, g *sym6) {
+	for i := 0; i < 21; i += 3 {
+		h[i] += k * g[i]
+		h[i+1] += k * g[i+1]
+		h[i+2] += k * g[i+2]
+	}
+}
+
+// mulVec sets dst to k h v.
+func (h *sym6) mulVec(dst *Vec6, k float64, v *Vec6) {
+	v0, v1, v2, v3, v4, v5 := k*v[0], k*v[1], k*v[2], k*v[3], k*v[4], k*v[5]
+	dst[0] = (h[0]*v0 + h[1]*v1) + (h[3]*v2 + h[6]*v3) + (h[10]*v4 + h[15]*v5)
+	dst[1] = (h[1]*v0 + h[2]*v1) + (h[4]*v2 + h[7]*v3) + (h[11]*v4 + h[16]*v5)
+	dst[2] = (h[3]*v0 + h[4]*v1) + (h[5]*v2 + h[8]*v3) + (h[12]*v4 + h[17]*v5)
+	dst[3] = (h[6]*v0 + h[7]*v1) + (h[8]*v2 + h[9]*v3) + (h[13]*v4 + h[18]*v5)
+	dst[4] = (h[10]*v0 + h[11]*v1) + (h[12]*v2 + h[13]*v3) + (h[14]*v4 + h[19]*v5)
+	dst[5] = (h[15]*v0 + h[16]*v1) + (h[17]*v2 + h[18]*v3) + (h[19]*v4 + h[20]*v5)
+}
+
 // addOuter adds weight v vᵀ.
 func (h *sym6) addOuter(weight, v0, v1, v2, v3, v4, v5 float64) {
 	w := weight * v0
@@ -31,35 +51,35 @@ func (h *sym6) addOuter(weight, v0, v1, v2, v3, v4, v5 float64) {
 	h[18], h[19], h[20] = h[18]+w*v3, h[19]+w*v4, h[20]+w*v5
 }
 
-// factorize replaces h + diag(shift), which must be positive definite, by its factors L D Lᵀ:
+// factorize replaces h + diag(padding) + shift I, which must be positive definite, by its factors L D Lᵀ:
 // L below the diagonal and D⁻¹ on it.
-func (h *sym6) factorize(shift *Vec6) {
-	d0 := 1 / (h[0] + shift[0])
+func (h *sym6) factorize(padding *Vec6, shift float64) {
+	d0 := 1 / (h[0] + padding[0] + shift)
 	a10, a20, a30, a40, a50 := h[1], h[3], h[6], h[10], h[15]
 	l10, l20, l30, l40, l50 := a10*d0, a20*d0, a30*d0, a40*d0, a50*d0
 	h[0], h[1], h[3], h[6], h[10], h[15] = d0, l10, l20, l30, l40, l50
 
-	d1 := 1 / (h[2] + shift[1] - l10*a10)
+	d1 := 1 / (h[2] + padding[1] + shift - l10*a10)
 	a21, a31, a41, a51 := h[4]-l20*a10, h[7]-l30*a10, h[11]-l40*a10, h[16]-l50*a10
 	l21, l31, l41, l51 := a21*d1, a31*d1, a41*d1, a51*d1
 	h[2], h[4], h[7], h[11], h[16] = d1, l21, l31, l41, l51
 
-	d2 := 1 / (h[5] + shift[2] - l20*a20 - l21*a21)
+	d2 := 1 / (h[5] + padding[2] + shift - l20*a20 - l21*a21)
 	a32, a42, a52 := h[8]-l30*a20-l31*a21, h[12]-l40*a20-l41*a21, h[17]-l50*a20-l51*a21
 	l32, l42, l52 := a32*d2, a42*d2, a52*d2
 	h[5], h[8], h[12], h[17] = d2, l32, l42, l52
 
-	d3 := 1 / (h[9] + shift[3] - l30*a30 - l31*a31 - l32*a32)
+	d3 := 1 / (h[9] + padding[3] + shift - l30*a30 - l31*a31 - l32*a32)
 	a43, a53 := h[13]-l40*a30-l41*a31-l42*a32, h[18]-l50*a30-l51*a31-l52*a32
 	l43, l53 := a43*d3, a53*d3
 	h[9], h[13], h[18] = d3, l43, l53
 
-	d4 := 1 / (h[14] + shift[4] - l40*a40 - l41*a41 - l42*a42 - l43*a43)
+	d4 := 1 / (h[14] + padding[4] + shift - l40*a40 - l41*a41 - l42*a42 - l43*a43)
 	a54 := h[19] - l50*a40 - l51*a41 - l52*a42 - l53*a43
 	l54 := a54 * d4
 	h[14], h[19] = d4, l54
 
-	h[20] = 1 / (h[20] + shift[5] - l50*a50 - l51*a51 - l52*a52 - l53*a53 - l54*a54)
+	h[20] = 1 / (h[20] + padding[5] + shift - l50*a50 - l51*a51 - l52*a52 - l53*a53 - l54*a54)
 }
 
 // solve sets dst to the solution of the factorized system for the right-hand side b.

@@ -27,16 +27,21 @@ func TestSym6AgreesWithGonum(t *testing.T) {
 			h.add(&outer)
 			dense.SymRankOne(dense, weight, mat.NewVecDense(6, v[:]))
 		}
-		var shift, got Vec6
-		for i := range shift {
-			shift[i] = 0.01 + r.Float64()
-			dense.SetSym(i, i, dense.At(i, i)+shift[i])
-		}
-		b := randomVec6(r)
-		h.factorize(&shift)
-		h.solve(&got, &b)
-
+		var padding, got Vec6
 		var want mat.VecDense
+		b := randomVec6(r)
+		h.mulVec(&got, 1, &b)
+		if want.MulVec(dense, mat.NewVecDense(6, b[:])); !floats.EqualApprox(got[:], want.RawVector().Data, 1e-11) {
+			t.Fatalf("got the product %v, want %v", got, want.RawVector().Data)
+		}
+
+		const shift = 0.01
+		for i := range padding {
+			padding[i] = r.Float64()
+			dense.SetSym(i, i, dense.At(i, i)+padding[i]+shift)
+		}
+		h.factorize(&padding, shift)
+		h.solve(&got, &b)
 		if err := want.SolveVec(dense, mat.NewVecDense(6, b[:])); err != nil {
 			t.Fatal(err)
 		}

@@ -60,7 +60,7 @@ type Tracker struct {
 	factored  bool // whether system holds factors from near the present state
 
 	path     path
-	metric   mat6 // the R of (12), or zero until a path needs it
+	metric   metric // set when a path first needs it
 	forecast forecast
 	shared   sharedState
 
@@ -88,7 +88,7 @@ func (t *Tracker) Reset() { t.cold = true }
 // present problem. carry takes a multiplier of the old problem's rows to the one that means
 // the same for the new problem's.
 func (t *Tracker) SetProblem(p *Problem, carry func(Vec6) Vec6) {
-	t.problem, t.metric = p, mat6{}
+	t.problem, t.metric.ready = p, false
 	t.scaled = t.circular != nil && t.circular.scale(p)
 	if !t.cold {
 		t.retreat()
@@ -99,7 +99,7 @@ func (t *Tracker) SetProblem(p *Problem, carry func(Vec6) Vec6) {
 		t.shared.keep(p)
 		t.target[0] = math.NaN() // No b equals it, so the next solve checks the warm start.
 		if t.path.epsilon == 0 {
-			t.settle()
+			t.endLag()
 		}
 	}
 	t.toBasis = p.toBasis
@@ -255,10 +255,12 @@ func (t *Tracker) measure() {
 	t.yNorm = math.Sqrt(t.y.dot(&t.y))
 	magnitude := t.yNorm + t.bNorm + t.shared.norm
 	if t.path.epsilon != 0 {
-		term, size := t.regularization()
+		var term Vec6
+		if size := t.regularize(&term); size > magnitude {
+			magnitude = size
+		}
 		r.addScaled(-1, &term)
 		t.energy += term.dot(&t.y) / 2
-		magnitude = max(magnitude, size)
 	}
 	t.residual2 = r.dot(r)
 
