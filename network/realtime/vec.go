@@ -11,8 +11,12 @@ func (a *Vec6) dot(b *Vec6) float64 {
 
 // addScaled adds k b to a.
 func (a *Vec6) addScaled(k float64, b *Vec6) {
-	a[0], a[1], a[2] = a[0]+k*b[0], a[1]+k*b[1], a[2]+k*b[2]
-	a[3], a[4], a[5] = a[3]+k*b[3], a[4]+k*b[4], a[5]+k*b[5]
+	a[0] += k * b[0]
+	a[1] += k * b[1]
+	a[2] += k * b[2]
+	a[3] += k * b[3]
+	a[4] += k * b[4]
+	a[5] += k * b[5]
 }
 
 // shareWithin returns the share of a, at most 1, that is no longer than longest.
