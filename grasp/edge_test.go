@@ -43,7 +43,8 @@ func TestHardLoadsConvergeAtOnce(t *testing.T) {
 			r3.Vec{X: -0.8716326565137567, Y: -0.34323743270041146, Z: 0.34992081517395035}, 0.22229297888944533, 43.95999238654372),
 		contact("f2", r3.Vec{X: 0.00011644055774173365, Y: -0.03417611459301649, Z: 0.0756134510187377},
 			r3.Vec{X: 0.7077042255770054, Y: 0.05258560542236096, Z: -0.7045491346973712}, 0.21316377781297435, 29.636769484545777),
-	}, 0)
+	})
+
 	for _, w := range []Wrench{
 		{r3.Vec{X: 24.165983669140196, Y: 9.622479157064362, Z: -15.247221686527604}, r3.Vec{X: -0.7057482965479349, Y: 2.0214869462051848, Z: 0.4760986010175365}},
 		{Force: r3.Vec{X: 1e6}}, {Force: r3.Vec{Y: 1e6}}, {Force: r3.Vec{Z: -1e6}},
@@ -83,7 +84,7 @@ func TestPreloadsThatLeanOnALimitKeepTheirForce(t *testing.T) {
 			{finger, Wrench{Force: r3.Vec{X: -31, Y: -10, Z: 9}}, r3.Vec{X: 3.5613, Y: -0.6339, Z: -5.8716}, 29.593},
 			{pinch, Wrench{r3.Vec{X: -35, Y: 38, Z: -17}, r3.Vec{X: -0.3, Y: -0.6, Z: -0.6}}, r3.Vec{X: 9.0667, Y: 1.6848, Z: 2.0121}, 58.229},
 		} {
-			got := solve(t, mustSolver(t, mustNew(t, test.contacts, 0), Settings{Network: network}), test.w)
+			got := solve(t, mustSolver(t, mustNew(t, test.contacts), Settings{Network: network}), test.w)
 			if wantForces(t, got, Saturated, 1e-4, test.force); math.Abs(got.ResidualNorm-test.residual) > 5e-4 {
 				t.Errorf("residual %g N, want %g", got.ResidualNorm, test.residual)
 			}

@@ -94,7 +94,8 @@ func (g *Grasp) store(contacts []Contact, options *Options) {
 			c.Joints, joints = joints[:n:n], joints[n:]
 		}
 	}
-	limits := append(g.options.Joints[:0], options.Joints...)
+	limits := g.options.Joints[:0]
+	limits = append(limits, options.Joints...)
 	g.options = *options
 	g.options.Joints = limits
 }

@@ -17,7 +17,7 @@ func TestMatrixIsZhangsUpToTheTangents(t *testing.T) {
 		0, 0, 0, 0, 1, 0, 0, 0, 0,
 		0, 0, -1, 0.5, 0, -1, 0, 1, 0,
 	})
-	ours := mustNew(t, PaperContacts(), 0).Matrix()
+	ours := mustNew(t, PaperContacts()).Matrix()
 	for first := 0; first < 9; first += 3 {
 		if !mat.EqualApprox(ours.ColView(first), zhang.ColView(first), 1e-15) {
 			t.Errorf("normal column %d differs:\n%v", first, mat.Formatted(ours))
@@ -38,7 +38,7 @@ func TestRank(t *testing.T) {
 	inLine := append(pinch(), NewContact("middle", r3.Vec{}, r3.Vec{Z: 1}, 0.5))
 	for want, contacts := range map[int][][]Contact{3: {pinch()[:1]}, 5: {pinch(), inLine}, 6: {soft, PaperContacts()}} {
 		for _, c := range contacts {
-			if got := mustNew(t, c, 0).Rank(); got != want {
+			if got := mustNew(t, c).Rank(); got != want {
 				t.Errorf("%v: rank %d, want %d", c, got, want)
 			}
 		}
@@ -89,7 +89,7 @@ func TestNewNamesTheFieldThatItRefuses(t *testing.T) {
 func TestGraspDoesNotShareItsContacts(t *testing.T) {
 	contacts := PaperContacts()
 	contacts[0].Joints = []Joint{{Jacobian: r3.Vec{X: 1}, TorqueLimit: 1}}
-	g := mustNew(t, contacts, 0)
+	g := mustNew(t, contacts)
 	contacts[0].Joints[0].TorqueLimit, g.Contacts()[0].Joints[0].TorqueLimit = 2, 3
 	if got := g.Contact(0).Joints[0].TorqueLimit; got != 1 {
 		t.Errorf("the limit became %g", got)

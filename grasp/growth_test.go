@@ -44,7 +44,7 @@ func BenchmarkGrowth(b *testing.B) {
 	for _, strength := range []float64{0, 0.23, 0.15} {
 		for _, count := range []int{4, 16, 64} {
 			b.Run(fmt.Sprintf("strength=%v/contacts=%d", strength, count), func(b *testing.B) {
-				g := mustNew(b, clusters(count, strength), 0)
+				g := mustNew(b, clusters(count, strength))
 				solver, result := mustSolver(b, g, Settings{}), Result{Fingers: make([]Finger, count)}
 				var held, limited, steps float64
 				for _, w := range wrenches {

@@ -14,9 +14,9 @@ func eachNetwork(t *testing.T, test func(*testing.T, Network)) {
 	}
 }
 
-func mustNew(tb testing.TB, contacts []Contact, frictionMargin float64) *Grasp {
+func mustNew(tb testing.TB, contacts []Contact) *Grasp {
 	tb.Helper()
-	return mustNewWith(tb, contacts, Options{FrictionMargin: frictionMargin})
+	return mustNewWith(tb, contacts, Options{})
 }
 
 func mustNewWith(tb testing.TB, contacts []Contact, options Options) *Grasp {

@@ -40,7 +40,7 @@ func TestTorsionReachesTheJoints(t *testing.T) {
 	contacts[0].Model, contacts[0].TorsionRadius = Soft, 0.1
 	contacts[0].Joints = []Joint{{Angular: r3.Vec{X: 1}, TorqueLimit: 0.05}}
 	eachNetwork(t, func(t *testing.T, network Network) {
-		got := solve(t, mustSolver(t, mustNew(t, contacts, 0), Settings{Network: network}), Wrench{Torque: r3.Vec{X: -0.098}})
+		got := solve(t, mustSolver(t, mustNew(t, contacts), Settings{Network: network}), Wrench{Torque: r3.Vec{X: -0.098}})
 		if torque := contacts[0].JointTorque(0, got.Fingers[0]); math.Abs(torque-0.05) > 1e-9 {
 			t.Errorf("the joint has %g N m, want 0.05", torque)
 		}
@@ -52,7 +52,7 @@ func TestReserveAddsToTheSqueeze(t *testing.T) {
 	contacts := pinch()
 	contacts[0].NormalReserve = 0.75
 	eachNetwork(t, func(t *testing.T, network Network) {
-		got := solve(t, mustSolver(t, mustNew(t, contacts, 0), Settings{Network: network}), Wrench{Force: r3.Vec{Z: -1}})
+		got := solve(t, mustSolver(t, mustNew(t, contacts), Settings{Network: network}), Wrench{Force: r3.Vec{Z: -1}})
 		wantForces(t, got, OK, 1e-8, r3.Vec{X: 1.75, Z: 0.5}, r3.Vec{X: -1.75, Z: 0.5})
 	})
 }
@@ -60,7 +60,7 @@ func TestReserveAddsToTheSqueeze(t *testing.T) {
 func TestLoadIsSharedInInverseProportionToTheWeights(t *testing.T) {
 	contacts := []Contact{NewContact("a", r3.Vec{}, r3.Vec{Z: 1}, 0.5), NewContact("b", r3.Vec{}, r3.Vec{Z: 1}, 0.5)}
 	contacts[1].EffortWeight = 3
-	got := solve(t, mustSolver(t, mustNew(t, contacts, 0), Settings{}), Wrench{Force: r3.Vec{Z: -4}})
+	got := solve(t, mustSolver(t, mustNew(t, contacts), Settings{}), Wrench{Force: r3.Vec{Z: -4}})
 	wantForces(t, got, OK, 1e-8, r3.Vec{Z: 3}, r3.Vec{Z: 1})
 }
 

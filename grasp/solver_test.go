@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/graspd/graspd/internal/tools/alloctest"
 )
 
 // onCircle returns the load of the papers' trajectory at an angle from the top.
@@ -29,7 +31,7 @@ func wantForces(t *testing.T, got Result, status Status, tolerance float64, forc
 
 func TestPapersForces(t *testing.T) {
 	eachNetwork(t, func(t *testing.T, network Network) {
-		solver := mustSolver(t, mustNew(t, PaperContacts(), 0), Settings{Network: network})
+		solver := mustSolver(t, mustNew(t, PaperContacts()), Settings{Network: network})
 		wantForces(t, solve(t, solver, onCircle(0)), OK, 1e-6,
 			r3.Vec{Y: -0.158693, Z: 0.095216}, r3.Vec{}, r3.Vec{Y: 0.158693, Z: 0.095216})
 		wantForces(t, solve(t, solver, onCircle(math.Pi/2)), OK, 1e-6,
@@ -51,7 +53,7 @@ func pinch() []Contact {
 
 func TestSaturatedForcesAreTheClosestAndThenTheLeast(t *testing.T) {
 	eachNetwork(t, func(t *testing.T, network Network) {
-		solver := mustSolver(t, mustNew(t, pinch(), 0), Settings{Network: network})
+		solver := mustSolver(t, mustNew(t, pinch()), Settings{Network: network})
 
 		// Too heavy: both fingers squeeze and lift as hard as they may.
 		wantForces(t, solve(t, solver, Wrench{Force: r3.Vec{Z: -10}}), Saturated, 1e-8, r3.Vec{X: 4, Z: 2}, r3.Vec{X: -4, Z: 2})
@@ -66,7 +68,7 @@ func TestSaturatedForcesAreTheClosestAndThenTheLeast(t *testing.T) {
 		// squeeze by any amount against each other, do not.
 		contacts := append(pinch(), NewContact("below", r3.Vec{}, r3.Vec{Z: 1}, 0))
 		contacts[0].Friction, contacts[1].Friction, contacts[2].MaxNormal = 0, 0, 3
-		solver.SetGrasp(mustNew(t, contacts, 0))
+		solver.SetGrasp(mustNew(t, contacts))
 		wantForces(t, solve(t, solver, Wrench{Force: r3.Vec{X: 1, Z: -10}}), Saturated, 1e-8, r3.Vec{}, r3.Vec{X: -1}, r3.Vec{Z: 3})
 	})
 }
@@ -75,7 +77,7 @@ func TestNoEnabledFingerIsSaturated(t *testing.T) {
 	contacts := pinch()
 	contacts[0].Disabled, contacts[1].Disabled = true, true
 	eachNetwork(t, func(t *testing.T, network Network) {
-		solver := mustSolver(t, mustNew(t, contacts, 0), Settings{Network: network})
+		solver := mustSolver(t, mustNew(t, contacts), Settings{Network: network})
 		for _, w := range []Wrench{{}, onCircle(1)} {
 			got := solve(t, solver, w)
 			if wantForces(t, got, Saturated, 0, r3.Vec{}, r3.Vec{}); got.Residual != w {
@@ -86,8 +88,8 @@ func TestNoEnabledFingerIsSaturated(t *testing.T) {
 }
 
 func TestWarmStartTakesFewerSteps(t *testing.T) {
-	g := mustNew(t, PaperContacts(), 0)
-	same := mustNew(t, PaperContacts(), 0)
+	g := mustNew(t, PaperContacts())
+	same := mustNew(t, PaperContacts())
 	eachNetwork(t, func(t *testing.T, network Network) {
 		steps := func(between func(s *Solver, tick int)) (total int) {
 			solver := mustSolver(t, g, Settings{Network: network})
@@ -126,7 +128,7 @@ func TestResetGivesTheBitsOfANewSolver(t *testing.T) {
 }
 
 func TestBadWrenchChangesNothing(t *testing.T) {
-	solver := mustSolver(t, mustNew(t, PaperContacts(), 0), Settings{})
+	solver := mustSolver(t, mustNew(t, PaperContacts()), Settings{})
 	result := solve(t, solver, onCircle(1))
 	before := slices.Clone(result.Fingers)
 	for _, bad := range []float64{math.NaN(), math.Inf(1), -2 * MaxWrench} {
@@ -149,8 +151,8 @@ func TestLoopMethodsDoNotAllocate(t *testing.T) {
 			grasps[i] = r.grasp()
 		}
 		solver := mustSolver(t, grasps[0], Settings{Network: network})
-		result := Result{Fingers: make([]Finger, MaxContacts)}
-		allocations := testing.AllocsPerRun(1, func() {
+		result := Result{Fingers: make([]Finger, MaxContacts), JointTorques: make([]float64, MaxNamedJoints)}
+		allocations := alloctest.Count(func() {
 			for _, g := range grasps {
 				solver.SetGrasp(g)
 				for tick := range 10 {
@@ -167,7 +169,7 @@ func TestLoopMethodsDoNotAllocate(t *testing.T) {
 }
 
 func TestNewSolverRefusesBadSettings(t *testing.T) {
-	g := mustNew(t, PaperContacts(), 0)
+	g := mustNew(t, PaperContacts())
 	for _, test := range []struct {
 		g        *Grasp
 		settings Settings

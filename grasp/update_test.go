@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/graspd/graspd/internal/tools/alloctest"
 )
 
 // jiggle moves every position, normal and Jacobian a little.
@@ -83,34 +85,35 @@ func TestUpdateMayBeGivenTheGraspsOwnJoints(t *testing.T) {
 }
 
 func TestUpdateDoesNotAllocate(t *testing.T) {
+	var ticks []func(i int) error
 	eachRandomGrasp(t, func(t *testing.T, network Network, r generator, g *Grasp) {
 		solver, contacts, options := mustSolver(t, g, Settings{Network: network}), g.Contacts(), g.Options()
 		options.RelaxPreloads = true
 		result := solve(t, solver, Wrench{})
-		first := true
-		if allocations := testing.AllocsPerRun(1, func() {
-			if first { // AllocsPerRun warms up with one run, which must not hide an allocation.
-				first = false
-				return
-			}
-			for i := range 4 {
-				r.jiggle(contacts)
-				c := &contacts[r.IntN(len(contacts))]
-				c.Disabled, c.MinNormal = i == 1, min(c.MaxNormal, 3)
-				if err := errors.Join(g.Update(contacts, options), solver.Solve(&result, Wrench{r.vec(3), r.vec(0.1)})); err != nil {
+		ticks = append(ticks, func(i int) error {
+			r.jiggle(contacts)
+			c := &contacts[r.IntN(len(contacts))]
+			c.Disabled, c.MinNormal = i == 1, min(c.MaxNormal, 3)
+			return errors.Join(g.Update(contacts, options), solver.Solve(&result, Wrench{r.vec(3), r.vec(0.1)}))
+		})
+	})
+	if allocations := alloctest.Count(func() {
+		for i := range 4 {
+			for _, tick := range ticks {
+				if err := tick(i); err != nil {
 					t.Fatal(err)
 				}
 			}
-		}); allocations != 0 {
-			t.Errorf("%v allocations", allocations)
 		}
-	})
+	}); allocations != 0 {
+		t.Errorf("%v allocations", allocations)
+	}
 }
 
 func TestUpdateKeepsTheWarmStart(t *testing.T) {
 	eachNetwork(t, func(t *testing.T, network Network) {
 		poses := movingHand()
-		g := mustNew(t, poses[0], 0)
+		g := mustNew(t, poses[0])
 		warm, cold := mustSolver(t, g, Settings{Network: network}), mustSolver(t, g, Settings{Network: network})
 		var warmSteps, coldSteps int
 		for tick, contacts := range poses {
@@ -180,7 +183,7 @@ func BenchmarkHand(b *testing.B) {
 	poses, wrenches := movingHand(), noisyCircle()
 	for _, name := range []string{"still", "moving", "update"} {
 		b.Run(name, func(b *testing.B) {
-			g := mustNew(b, poses[0], 0)
+			g := mustNew(b, poses[0])
 			solver, result, update, solve := mustSolver(b, g, Settings{}), Result{}, name != "still", name != "update"
 			for tick := 0; b.Loop(); tick = (tick + 1) % len(poses) {
 				if update {

@@ -103,12 +103,13 @@ func (p *Problem) Init(blocks []Block, shared []Shared, relax bool) error {
 	p.groupShared(shared)
 
 	for i := range p.sets {
-		if p.sets[i].Init(&p.limits[i]) == nil {
+		switch {
+		case p.sets[i].Init(&p.limits[i]) == nil:
 			p.least[i] = p.sets[i].Least()
-		} else if !relax {
-			return EmptyError{i}
-		} else {
+		case relax:
 			p.relax(&group{blocks: 1 << i})
+		default:
+			return EmptyError{i}
 		}
 	}
 	for i := range p.groups {
