@@ -13,8 +13,8 @@ const (
 	// A finger comes down at its height over landingTime, and from there creeps on, in m/s, to a
 	// depth in m. Joint friction would otherwise leave a gap, which its load would close with a blow.
 	landingTime  = 120 * time.Millisecond
-	landingSpeed = 0.00075
-	landingDepth = 0.002
+	landingSpeed = 0.0005
+	landingDepth = 0.0014
 	// liftShare is a lifted finger's share of the hand's stiffness and damping.
 	liftShare = 0.5
 	// maxLiftStretch, in m, bounds the pull on a lifted finger that something keeps from its place.
