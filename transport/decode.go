@@ -22,7 +22,7 @@ func (w *Wrench) Decode(data []byte) error {
 }
 
 // DecodeContacts is like Decode, but also returns the part of data that is the message's
-// "contacts", or nil if it has none. A request.Editor applies that list.
+// list of "contacts", or nil if it has none.
 func (w *Wrench) DecodeContacts(data []byte) (contactsJSON []byte, err error) {
 	return w.decode(data, fieldContacts)
 }

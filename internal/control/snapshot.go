@@ -14,9 +14,9 @@ import (
 	"github.com/graspd/graspd/grasp"
 )
 
-// MaxResumeAge is how long after its last joint state a hold may be resumed. It covers a
+// maxResumeAge is how long after its last joint state a hold may be resumed. It covers a
 // supervisor's restart, and is too short for someone to have put a hand between the fingers unawares.
-const MaxResumeAge = 10 * time.Second
+const maxResumeAge = 10 * time.Second
 
 // Snapshot is what a restart must not forget. It shares no changing memory, and is kept as JSON.
 type Snapshot struct {
@@ -87,7 +87,7 @@ func (r *Receiver) Restore(data []byte, age time.Duration) error {
 		r.restored = append(r.restored, "contacts")
 	}
 	if s.Hold != nil {
-		s.Hold.Age = min(s.Hold.Age, MaxResumeAge) + min(age.Abs(), MaxResumeAge)
+		s.Hold.Age = min(s.Hold.Age, maxResumeAge) + min(age.Abs(), maxResumeAge)
 		r.hand.saved = s.Hold
 	}
 	return nil
@@ -117,8 +117,8 @@ func (r *Receiver) checkSnapshot(s *Snapshot) error {
 func (r *Receiver) resume(now time.Duration) {
 	h, saved := r.hand, r.hand.saved
 	h.saved, r.changes = nil, r.changes+1
-	if saved.Age+now >= MaxResumeAge {
-		h.dropped = fmt.Sprintf("it was over %v old", MaxResumeAge)
+	if saved.Age+now >= maxResumeAge {
+		h.dropped = fmt.Sprintf("it was over %v old", maxResumeAge)
 		return
 	}
 	// Half of lost_distance leaves room for fingers that went slack, without resuming into lost.

@@ -65,13 +65,13 @@ func TestHoldIsResumedOnlyIfRecentAndInPlace(t *testing.T) {
 		t.Errorf("got %v, %g N from the last forces, having restored %v", h.out.Status, h.step(&old.out), h.receiver.Restored())
 	}
 	restart(unseen, 0, 0).wantWeight(0.2 * 9.80665)
-	for cause, h := range map[string]*handRig{"old": restart(saved, MaxResumeAge, 0), "has moved": restart(saved, 0, 0.2)} {
+	for cause, h := range map[string]*handRig{"old": restart(saved, maxResumeAge, 0), "has moved": restart(saved, 0, 0.2)} {
 		h.wantStatus(ms, transport.Waiting)
 		h.wantWarning("not_resumed", cause)
 	}
-	old.in.Now += MaxResumeAge
+	old.in.Now += maxResumeAge
 	restart(old.snapshot(), 0, 0).wantStatus(ms, transport.Waiting)
-	old.in.Now -= MaxResumeAge
+	old.in.Now -= maxResumeAge
 	old.request(old.in.Now, Release, "")
 	restart(old.snapshot(), 0, 0).wantStatus(ms, transport.Waiting)
 }

@@ -98,7 +98,7 @@ func (p *publisher) send(ctx context.Context) error {
 	if wait := time.Until(p.zero.Add(p.next.due)); wait > 0 {
 		select {
 		case <-ctx.Done():
-			return ErrInterrupted
+			return errInterrupted
 		case <-time.After(wait):
 		}
 	}

@@ -33,8 +33,8 @@ type Job struct {
 	output.Files
 }
 
-// ErrInterrupted is returned when the context ends before the input does.
-var ErrInterrupted = errors.New("interrupted")
+// errInterrupted is returned when the context ends before the input does.
+var errInterrupted = errors.New("interrupted")
 
 // Run writes each tick's forces, then the summary, and the table and the picture if asked for.
 // It fails if a recording, under its own settings, gives other forces than it did.
@@ -68,7 +68,7 @@ func (j *Job) Run(ctx context.Context) error {
 		err = flushErr
 	}
 	// Ctrl-C is how a live source ends, so what it gave until then is the result.
-	if live := s.input.Size < 0; err != nil && (!errors.Is(err, ErrInterrupted) || !live || s.good == 0) {
+	if live := s.input.Size < 0; err != nil && (!errors.Is(err, errInterrupted) || !live || s.good == 0) {
 		return err
 	}
 	s.sayHowRead()

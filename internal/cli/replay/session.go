@@ -83,7 +83,7 @@ func (s *session) close() {
 
 func (s *session) named(err error) error {
 	if errors.Is(err, context.Canceled) {
-		return ErrInterrupted
+		return errInterrupted
 	}
 	return fmt.Errorf("%s: %w", s.Name, err)
 }
@@ -120,7 +120,7 @@ func (s *session) each(ctx context.Context, read, use func() error) error {
 			s.say("further bad rows are only counted")
 		}
 	}
-	return ErrInterrupted
+	return errInterrupted
 }
 
 // eachStep calls use for each tick that gives forces.

@@ -107,7 +107,7 @@ func (*Reader) Others() int { return 0 }
 func (r *Reader) String() string {
 	var formats []string
 	for _, p := range r.parts {
-		if !slices.Contains(formats, p.format) {
+		if p.format != "" && !slices.Contains(formats, p.format) { // An empty file has none.
 			formats = append(formats, p.format)
 		}
 	}

@@ -164,6 +164,9 @@ func (s *tableScan) table() (*table, error) {
 			start, t.repeats = max(start, i+1), append(t.repeats, line)
 		case i < start || isComment(line):
 			t.header.notes.read(line)
+			if i > 0 {
+				t.header.notes.rate.readUnder(titlesOf(s.text[i-1], t.sep), cellsOf(line, t.sep))
+			}
 		case i == s.names+1 && !isBlank(line) && t.header.readUnknownUnits(line, t.sep):
 			start, t.repeats = i+1, append(t.repeats, line)
 		}

@@ -201,7 +201,7 @@ func TestAStatedRateGivesTheTime(t *testing.T) {
 	}
 	for _, title := range []string{
 		"Mini45 (500 Hz)", "Samples per second: 500", "Rate: 0.5 kS/s", "Sampling rate per channel: 5e2", "Messrate: 500,0 Hz", "Rate,500,500,500", "dt = 0.002",
-		"One sample every 2 ms", "Interval (µs): 2000", "Sample rate: 500\nFrame rate: 50 Hz",
+		"One sample every 2 ms", "Interval (µs): 2000", "Sample rate: 500\nFrame rate: 50 Hz", "Samples,DataRate,Operator\n3,500,Ann",
 	} {
 		if got := read(title+"\n"+table, Options{}); !slices.Equal(got.steps(), twoSteps) {
 			t.Errorf("%q: %v", title, got)
@@ -210,7 +210,7 @@ func TestAStatedRateGivesTheTime(t *testing.T) {
 	if got := read("Rate: 1,000 Hz\n"+plain+row+row, Options{}); !slices.Equal(got.steps(), []time.Duration{time.Millisecond}) {
 		t.Error(got)
 	}
-	for _, title := range []string{"Samples: 500", "Filter 1: 50 Hz", "Step 1", "Sample time: 2:15", "Baud rate: 115200", "Filter frequency: 50 Hz", "cutoff_freq = 5", "Rate: 5 mm/min", "Accurate: 5"} {
+	for _, title := range []string{"Samples: 500", "Filter 1: 50 Hz", "Step 1", "Sample time: 2:15", "Baud rate: 115200", "Filter frequency: 50 Hz", "cutoff_freq = 5", "Rate: 5 mm/min", "Accurate: 5", "Baud rate,Run\n9600,5"} {
 		if got := read(title+"\n"+table, Options{}); got.times() != nil {
 			t.Errorf("%q: %v", title, got)
 		}

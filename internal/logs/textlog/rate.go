@@ -72,6 +72,18 @@ func (r *statedRate) read(line string) {
 	}
 }
 
+// readUnder takes a rate from a title that has a row of labels over a row of their values.
+func (r *statedRate) readUnder(labels, values []string) {
+	if numbers, _ := countNumbers(labels); numbers > 0 || len(labels) != len(values) {
+		return
+	}
+	for i, value := range values {
+		if r.hz == 0 && isNumber(value) {
+			r.read(labels[i] + ": " + value)
+		}
+	}
+}
+
 func isForeignToRate(word string) bool {
 	return !sampleWord.MatchString(word) && !rateWord.MatchString(word) && !periodWord.MatchString(word) && !logWord.MatchString(word)
 }
