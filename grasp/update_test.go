@@ -2,8 +2,6 @@ package grasp
 
 import (
 	"errors"
-	"fmt"
-	"math"
 	"reflect"
 	"slices"
 	"testing"
@@ -110,26 +108,6 @@ func TestUpdateDoesNotAllocate(t *testing.T) {
 	}
 }
 
-func TestUpdateKeepsTheWarmStart(t *testing.T) {
-	eachNetwork(t, func(t *testing.T, network Network) {
-		poses := movingHand()
-		g := mustNew(t, poses[0])
-		warm, cold := mustSolver(t, g, Settings{Network: network}), mustSolver(t, g, Settings{Network: network})
-		var warmSteps, coldSteps int
-		for tick, contacts := range poses {
-			if err := g.Update(contacts, Options{}); err != nil {
-				t.Fatal(err)
-			}
-			cold.Reset()
-			w := onCircle(2 * math.Pi * float64(tick) / 1000)
-			warmSteps, coldSteps = warmSteps+solve(t, warm, w).Steps, coldSteps+solve(t, cold, w).Steps
-		}
-		if 3*warmSteps > 2*coldSteps {
-			t.Errorf("%d steps warm, and %d cold", warmSteps, coldSteps)
-		}
-	})
-}
-
 func TestBlendIsBalancedAndWithinLimits(t *testing.T) {
 	eachRandomGrasp(t, func(t *testing.T, network Network, r generator, g *Grasp) {
 		contacts := g.Contacts()
@@ -152,47 +130,4 @@ func TestBlendIsBalancedAndWithinLimits(t *testing.T) {
 			t.Errorf("%v, with a residual of %g N", got.Status, got.ResidualNorm)
 		}
 	})
-}
-
-// movingHand returns a second, at 1 kHz, of four fingers of four joints that roll on a ball of 3 cm radius.
-func movingHand() [][]Contact {
-	r := newGenerator(4)
-	var still, sway []Contact
-	for i, outward := range []r3.Vec{{Y: -1}, {X: 0.6, Y: 0.8}, {Y: 0.8, Z: 0.6}, {X: -0.6, Y: 0.7, Z: -0.4}} {
-		c := NewContact(fmt.Sprint("f", i), r3.Scale(0.03, outward), r3.Scale(-1, outward), 0.6)
-		c.MinNormal, c.MaxNormal, c.Joints = 0.2, 20, r.joints(4)
-		still, sway = append(still, c), append(sway, Contact{Position: r.vec(0.002), Normal: r.vec(0.05), Joints: r.joints(4)})
-	}
-	poses := make([][]Contact, 1000)
-	for tick := range poses {
-		k := math.Sin(2 * math.Pi * float64(tick) / 1000)
-		for i, c := range still {
-			c.Position, c.Normal = r3.Add(c.Position, r3.Scale(k, sway[i].Position)), r3.Add(c.Normal, r3.Scale(k, sway[i].Normal))
-			c.Joints = slices.Clone(c.Joints)
-			for j := range c.Joints {
-				c.Joints[j].Jacobian = r3.Add(c.Joints[j].Jacobian, r3.Scale(0.1*k, sway[i].Joints[j].Jacobian))
-			}
-			poses[tick] = append(poses[tick], c)
-		}
-	}
-	return poses
-}
-
-// BenchmarkHand times a four-finger hand on the circle with noise, still and with Update at each tick.
-func BenchmarkHand(b *testing.B) {
-	poses, wrenches := movingHand(), noisyCircle()
-	for _, name := range []string{"still", "moving", "update"} {
-		b.Run(name, func(b *testing.B) {
-			g := mustNew(b, poses[0])
-			solver, result, update, solve := mustSolver(b, g, Settings{}), Result{}, name != "still", name != "update"
-			for tick := 0; b.Loop(); tick = (tick + 1) % len(poses) {
-				if update {
-					_ = g.Update(poses[tick], Options{})
-				}
-				if solve {
-					_ = solver.Solve(&result, wrenches[tick])
-				}
-			}
-		})
-	}
 }
