@@ -14,6 +14,7 @@ import (
 
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/grasp"
+	"github.com/graspd/graspd/internal/tools/alloctest"
 	"github.com/graspd/graspd/transport"
 )
 
@@ -241,14 +242,12 @@ func TestMovingContactsKeepTheWarmStartAndAllocateNothing(t *testing.T) {
 // wantNoAllocation ticks a new Controller, so that room which is made only once counts too.
 func wantNoAllocation(t *testing.T, cfg *config.Config, inputs []Input) {
 	t.Helper()
-	unused := []*Controller{must(New(cfg)), must(New(cfg))} // AllocsPerRun has a run to warm up.
-	out, state := new(transport.Command), new(State)
-	if n := testing.AllocsPerRun(1, func() {
+	c, out, state := must(New(cfg)), new(transport.Command), new(State)
+	if n := alloctest.Count(func() {
 		for _, in := range inputs {
-			unused[0].Tick(out, in)
-			unused[0].Save(state)
+			c.Tick(out, in)
+			c.Save(state)
 		}
-		unused = unused[1:]
 	}); n != 0 {
 		t.Errorf("%v allocations", n)
 	}
@@ -338,7 +337,7 @@ func TestLargestGraspMovesInOneMessage(t *testing.T) {
 	}
 	r := newRig(t, fmt.Sprintf(`{"max_steps": 5, "grasp": {"joints": [%s], "contacts": [%s]}}`, strings.Join(limits, ", "), contacts()))
 	message := fmt.Appendf(nil, `{"force": [1, 1, 1], "contacts": [%s]}`, contacts())
-	if n := testing.AllocsPerRun(1, func() {
+	if n := testing.AllocsPerRun(20, func() {
 		if err := r.offerBytes(0, message); err != nil {
 			t.Fatal(err)
 		}

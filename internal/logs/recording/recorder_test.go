@@ -20,6 +20,7 @@ import (
 	"github.com/graspd/graspd/grasp"
 	"github.com/graspd/graspd/internal/control"
 	"github.com/graspd/graspd/internal/text/textfile"
+	"github.com/graspd/graspd/internal/tools/alloctest"
 	"github.com/graspd/graspd/transport"
 )
 
@@ -303,7 +304,7 @@ func TestTickAllocatesNothing(t *testing.T) {
 	l := newLoop(cfg, must(newRecorder(cfg, quiet(t))))
 	l.run(1)
 	l.send = func(*loop) {}
-	allocations := testing.AllocsPerRun(1, func() { l.run(2500) })
+	allocations := alloctest.Count(func() { l.run(5000) })
 	if allocations != 0 || l.recorder.Dropped() == 0 {
 		t.Errorf("%v allocations, %d dropped", allocations, l.recorder.Dropped())
 	}

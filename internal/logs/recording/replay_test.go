@@ -20,6 +20,7 @@ import (
 	"github.com/graspd/graspd/internal/control"
 	"github.com/graspd/graspd/internal/control/request"
 	"github.com/graspd/graspd/internal/text/textfile"
+	"github.com/graspd/graspd/internal/tools/alloctest"
 	"github.com/graspd/graspd/transport"
 )
 
@@ -263,15 +264,15 @@ func TestRecordingMovingContactsOrAHandAllocatesNothing(t *testing.T) {
 			inputs[i].Set(&sum)
 		}
 		l := newLoop(cfg, must(newRecorder(cfg, quiet(t))))
-		run := inputs[:1]
-		if n := testing.AllocsPerRun(1, func() {
-			for _, in := range run {
+		run := func(inputs []control.Input) {
+			for _, in := range inputs {
 				l.recorder.Begin(l.controller, in)
 				l.controller.Tick(&l.command, in)
 				l.recorder.End(&l.command)
 			}
-			run = inputs[1:]
-		}); n != 0 || l.recorder.Dropped() == 0 {
+		}
+		run(inputs[:1])
+		if n := alloctest.Count(func() { run(inputs[1:]) }); n != 0 || l.recorder.Dropped() == 0 {
 			t.Errorf("%v allocations, %d dropped", n, l.recorder.Dropped())
 		}
 	}
