@@ -131,7 +131,11 @@ func (r rig) ticks(rateHz float64, duration time.Duration, flood bool) {
 	if flood {
 		nc := d.connect()
 		flooding.Go(func() {
-			for message := []byte(`{"force":[0.01,0.02,-0.98]}`); ctx.Err() == nil && nc.Publish("grasp.wrench", message) == nil; {
+			message := []byte(`{"force":[0.01,0.02,-0.98]}`)
+			for ctx.Err() == nil {
+				if nc.Publish("grasp.wrench", message) != nil {
+					break
+				}
 			}
 		})
 	}

@@ -118,11 +118,12 @@ func (s ContactSet) has(i int) bool { return s&(1<<i) != 0 }
 // Set makes in a copy of src that can be handed to another goroutine. Every src must come from
 // one Receiver. It allocates only to grow.
 func (in *Input) Set(src *Input) {
-	spec, ramps, joints := in.Grasp, append(in.Ramps[:0], src.Ramps...), in.Joints
+	spec, ramps, joints := in.Grasp, in.Ramps[:0], in.Joints
 	*in = *src
 	if in.Grasp = spec; spec.Revision != src.Grasp.Revision {
 		in.Grasp.Set(&src.Grasp)
 	}
+	ramps = append(ramps, src.Ramps...)
 	in.Ramps = ramps
 	if src.Joints != nil {
 		if joints == nil {

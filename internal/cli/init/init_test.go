@@ -86,7 +86,7 @@ func fingers(palm, side string, effort float64) string {
 
 // initHand writes a URDF and its configuration in one folder, and moves it before reading it.
 func initHand(t *testing.T, body, palm string) (*config.Setup, error) {
-	folder := must(os.MkdirTemp(t.TempDir(), ""))
+	folder := t.TempDir()
 	job := Job{Path: filepath.Join(folder, "hand.yaml"), URDF: filepath.Join(folder, "my #1: hand.urdf"), Palm: palm}
 	if err := os.WriteFile(job.URDF, []byte(`<robot name="r"><link name="base"/>`+body+`</robot>`), 0o600); err != nil {
 		t.Fatal(err)
