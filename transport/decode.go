@@ -103,6 +103,10 @@ func (d *wrenchDecoder) member(key []byte) *MessageError {
 	case f&d.optional == fieldGrasp:
 		return d.keep(jsonscan.Object, "an object")
 	case f&d.optional == fieldContacts:
+		if kind := d.Peek(); kind == jsonscan.Null || kind == jsonscan.Bool || kind == jsonscan.Number {
+			_, err := d.skip() // A flag or a count is the sender's own field, and cannot be meant as a change.
+			return err
+		}
 		return d.keep(jsonscan.Array, "a list of contacts")
 	}
 	return d.common(key, d.member)

@@ -170,13 +170,16 @@ func TestDecodeSolve(t *testing.T) {
 
 func TestDecodeContacts(t *testing.T) {
 	long := `[{"name":"a"}` + strings.Repeat(" ", MaxMessageSize) + `]`
-	for extra, want := range map[string]string{`"contact":true`: "", `"contacts": [{"name":"a"}] ,"seq":1`: `[{"name":"a"}]`, `"contacts":` + long: long} {
+	for extra, want := range map[string]string{
+		`"contact":true`: "", `"contacts":null`: "", `"contacts":3`: "", `"contacts":false`: "",
+		`"contacts": [{"name":"a"}] ,"seq":1`: `[{"name":"a"}]`, `"contacts":` + long: long,
+	} {
 		var w Wrench
 		if got, err := w.DecodeContacts([]byte(`{` + extra + `,"force":[1,2,3]}`)); err != nil || string(got) != want || w.Force != v123 {
 			t.Errorf("%.40s: got %+v, %.40q, %v", extra, w, got, err)
 		}
 	}
-	for _, extra := range []string{`"contacts":null`, `"contacts":{}`, `"contact":[{"name":"a"}]`, `"contacts":[]` + strings.Repeat(" ", MaxUpdateSize)} {
+	for _, extra := range []string{`"contacts":"[]"`, `"contacts":{}`, `"contact":[{"name":"a"}]`, `"contacts":[]` + strings.Repeat(" ", MaxUpdateSize)} {
 		if _, err := new(Wrench).DecodeContacts([]byte(`{"force":[1,2,3],` + extra + `}`)); err == nil {
 			t.Errorf("%.40s is accepted", extra)
 		}
