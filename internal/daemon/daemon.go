@@ -137,6 +137,7 @@ func (d *Daemon) start() (err error) {
 	if d.loop, err = newLoop(d.cfg, d.inputs, &d.counters, d.recorder); err != nil {
 		return err
 	}
+	limitGarbage()
 	d.logSettings()
 	if err := d.startLoop(); err != nil {
 		return err

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"runtime/debug"
 	"time"
 
 	"github.com/graspd/graspd/config"
@@ -171,5 +172,14 @@ func keepAProcessorFree() {
 	const enough = 8
 	if os.Getenv("GOMAXPROCS") == "" && runtime.GOMAXPROCS(0) < enough {
 		runtime.GOMAXPROCS(enough)
+	}
+}
+
+// limitGarbage has Go collect after about 4 MB of it. Most of the heap is the solvers'
+// room for the largest grasp, which is never resident, and by default Go allows as much again.
+func limitGarbage() {
+	const percent = 40
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(percent)
 	}
 }

@@ -15,3 +15,5 @@ func pin(int) error { return errUnsupported }
 func lockMemory() error { return errUnsupported }
 
 func shortenSlices() error { return errUnsupported }
+
+func unmapProgram() error { return nil }
