@@ -122,7 +122,8 @@ func TestDaemonShutOutOfTheElectionCommandsNothing(t *testing.T) {
 // blackhole relays connections to a broker. While it is shut, it takes them and says nothing, for good.
 type blackhole struct {
 	net.Listener
-	era atomic.Int64 // odd while it is shut
+	era   atomic.Int64 // odd while it is shut
+	dials atomic.Int64
 }
 
 func newBlackhole(t *testing.T, address string) *blackhole {
@@ -145,6 +146,7 @@ func newBlackhole(t *testing.T, address string) *blackhole {
 			if server, err := net.Dial("tcp", address); err == nil {
 				go relay(client, server, h.era.Load())
 				go relay(server, client, h.era.Load())
+				h.dials.Add(1)
 			}
 		}
 	}()
@@ -174,6 +176,36 @@ func TestDaemonThatServedWinsAfterASilentOutage(t *testing.T) {
 	}
 }
 
+// The outage ends just after a redial, so the newcomer comes when the next one is furthest off.
+func TestDaemonThatServedRedialsWhileANewcomerListens(t *testing.T) {
+	t.Parallel()
+	b := startBroker(t, "")
+	hole := newBlackhole(t, b.Address())
+	url := "nats://" + hole.Addr().String()
+	wantSeniorToWin(t, url, func(senior testDaemon) {
+		hole.era.Add(1)
+		senior.awaitLink(false)
+		dials := hole.dials.Load()
+		eventually(t, "a redial", func() bool { return hole.dials.Load() > dials })
+		hole.era.Add(1)
+	})
+}
+
+// wantSeniorToWin starts a newcomer as soon as a daemon's trouble is over. It allows
+// a few tries, since a busy machine may hold up any one daemon for longer than a newcomer listens.
+func wantSeniorToWin(t *testing.T, url string, trouble func(senior testDaemon)) {
+	t.Helper()
+	for range 4 {
+		senior := serve(t, at(url))
+		trouble(senior)
+		winner := soleSurvivor(t, url, senior, launch(t, at(url)))
+		if check(t, winner.Close()); winner == senior {
+			return
+		}
+	}
+	t.Error("the daemon that had never served won")
+}
+
 // A supervisor restarts a newcomer that is turned away, so one may come the moment that the broker relents.
 func TestDaemonThatServedWinsAfterBeingTurnedAway(t *testing.T) {
 	t.Parallel()
@@ -185,16 +217,10 @@ func TestDaemonThatServedWinsAfterBeingTurnedAway(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			b := startBroker(t, conf("password: p"))
-			url := "nats://a:p@" + b.Address()
-			// A busy machine may hold up any one daemon for longer than a newcomer listens.
-			eventually(t, "the daemon that had served to win", func() bool {
-				senior := serve(t, neverStale+at(url))
+			wantSeniorToWin(t, "nats://a:p@"+b.Address(), func(senior testDaemon) {
 				check(t, b.Reload(conf(c.user)))
 				senior.awaitLog(c.logged)
 				check(t, b.Reload(conf("password: p")))
-				winner := soleSurvivor(t, url, senior, launch(t, at(url)))
-				check(t, winner.Close())
-				return winner == senior
 			})
 		})
 	}

@@ -109,6 +109,9 @@ func TestStalledBrokerIsNotFed(t *testing.T) {
 
 			check(t, b.Freeze())
 			noticed := d.awaitSilence()
+			if strings.Contains(d.stderr.String(), "has not answered") {
+				t.Fatal("the commands stopped only when the link was given up")
+			}
 			stall(d)
 			thawed := d.Report().Tick
 			check(t, b.Thaw())
