@@ -39,15 +39,20 @@ func BenchmarkDelivery(b *testing.B) {
 	run("latency/timer", func(r rig) { r.latency("--listen", "127.0.0.1:0") })
 	run("latency/input", func(r rig) { r.latency("--listen", "127.0.0.1:0", "--trigger", "input") })
 	run("latency/external", func(r rig) { r.latency("--nats", r.cluster(1)[0].URL(), "--trigger", "input") })
-	run("ticks/1kHz", func(r rig) { r.ticks(1000, 20*time.Second, false) })
-	run("ticks/10kHz", func(r rig) { r.ticks(10000, 15*time.Second, false) })
-	run("ticks/flood", func(r rig) { r.ticks(1000, 5*time.Second, true) })
+	run("ticks/1kHz", func(r rig) { r.ticks("", 20*time.Second, nil) })
+	run("ticks/10kHz", func(r rig) { r.ticks("rate_hz: 10000", 10*time.Second, nil) })
+	run("ticks/hand", func(r rig) { r.ticks(r.exampleHand()+"trigger: input", 5*time.Second, nil) })
+	run("ticks/flood", func(r rig) { r.ticks("", 4*time.Second, r.flood) })
+	run("ticks/flood-input", func(r rig) { r.ticks("trigger: input", 4*time.Second, r.flood) })
+	run("ticks/busy", func(r rig) { r.ticks("", 4*time.Second, r.busy) })
+	run("ticks/busy-fifo", func(r rig) { r.ticks("realtime: {priority: 50}", 4*time.Second, r.busy) })
 	run("lateness/ordinary", func(r rig) { r.lateness(0) })
 	run("lateness/fifo", func(r rig) { r.lateness(50) })
 	run("gap/lame-duck", func(r rig) { r.gap((*brokertest.Broker).LameDuck) })
 	run("gap/node-killed", func(r rig) { r.gap(func(b *brokertest.Broker) error { b.Kill(); return nil }) })
 	run("gap/node-frozen", func(r rig) { r.gap((*brokertest.Broker).Freeze) })
-	run("restart", rig.restart)
+	run("restart/tare", rig.restartTared)
+	run("restart/hold", rig.restartHolding)
 }
 
 type rig struct {
@@ -122,37 +127,80 @@ func (r rig) latency(args ...string) {
 	d.stop(syscall.SIGTERM)
 }
 
-// ticks counts the commands that arrive, with or without a publisher that never pauses.
-func (r rig) ticks(rateHz float64, duration time.Duration, flood bool) {
-	d := r.run("--listen", "127.0.0.1:0", "--rate", fmt.Sprint(rateHz))
+// configure returns a configuration file with the given text, and what it means.
+func (r rig) configure(yaml string) (file string, cfg *config.Config) {
+	file = filepath.Join(r.TempDir(), "graspd.yaml")
+	r.check(os.WriteFile(file, []byte(yaml), 0o600))
+	cfg, err := config.Load(config.Sources{File: file})
+	r.check(err)
+	return file, cfg
+}
+
+func (r rig) exampleHand() string {
+	folder, err := filepath.Abs("../../examples/hands")
+	r.check(err)
+	yaml, err := os.ReadFile(folder + "/quad.yaml")
+	r.check(err)
+	return strings.Replace(string(yaml), "urdf: quad.urdf", fmt.Sprintf("urdf: %q", folder+"/quad.urdf"), 1)
+}
+
+// ticks counts the commands that arrive, beside any load, which lasts until its context ends.
+func (r rig) ticks(yaml string, duration time.Duration, load func(context.Context, *running)) {
+	file, cfg := r.configure(yaml)
+	d := r.run("--config", file, "--listen", "127.0.0.1:0")
 	r.check(d.forces.Unsubscribe())
-	var flooding sync.WaitGroup
+	var loading sync.WaitGroup
 	ctx, cancel := context.WithCancel(r.Context())
-	if flood {
-		nc := d.connect()
-		flooding.Go(func() {
-			message := []byte(`{"force":[0.01,0.02,-0.98]}`)
-			for ctx.Err() == nil {
-				if nc.Publish("grasp.wrench", message) != nil {
-					break
-				}
-			}
-		})
+	if load != nil {
+		loading.Go(func() { load(ctx, d) })
 	}
-	cfg := config.Default()
-	cfg.RateHz = rateHz
 	delivery, err := bench.Probe(ctx, d.url, cfg, duration)
 	cancel()
-	flooding.Wait()
+	loading.Wait()
 	r.check(err)
 	r.ReportMetric(100*delivery.Delivered, "%delivered")
 	r.ReportMetric(100*delivery.Stalled, "%stalled")
 	r.ReportMetric(float64(delivery.LongestStallUS)/1e3, "longest-stall-ms")
+	r.ReportMetric(delivery.LatencyUS.P50, "latency-µs")
 	if status, err := procStatus(d.Process.Pid); err == nil {
 		r.ReportMetric(float64(status.VmHWM)/1e6, "MB")
 	}
 	d.stop(syscall.SIGTERM)
 	r.ReportMetric((d.ProcessState.UserTime()+d.ProcessState.SystemTime()).Seconds()/duration.Seconds(), "cores")
+}
+
+// flood publishes wrenches without pause. Each one's seq is when it was sent, so its forces tell how long it queued.
+func (r rig) flood(ctx context.Context, d *running) {
+	ages := make(chan time.Duration, 1<<16)
+	_, err := d.nc.Subscribe("grasp.forces", func(m *nats.Msg) {
+		var f struct {
+			Sent int64 `json:"wrench_seq"`
+		}
+		if json.Unmarshal(m.Data, &f) == nil && len(ages) < cap(ages) {
+			ages <- time.Since(time.UnixMicro(f.Sent))
+		}
+	})
+	r.check(err)
+	nc, sent, start := d.connect(), 0.0, time.Now()
+	for message := []byte(nil); ctx.Err() == nil; sent++ {
+		message = fmt.Appendf(message[:0], `{"force":[0.01,0.02,-0.98],"seq":%d}`, time.Now().UnixMicro())
+		r.check(nc.Publish("grasp.wrench", message))
+	}
+	r.ReportMetric(sent/time.Since(start).Seconds(), "wrenches/s")
+	var seen []time.Duration
+	for len(ages) > 0 {
+		seen = append(seen, <-ages)
+	}
+	r.ReportMetric(median(seen).Seconds()*1e3, "queued-ms")
+}
+
+// busy runs three processes that never sleep.
+func (r rig) busy(ctx context.Context, _ *running) {
+	for range 3 {
+		spinner := exec.CommandContext(ctx, "sh", "-c", "while :; do :; done")
+		r.check(spinner.Start())
+		defer func() { _ = spinner.Wait() }() // It reports the kill.
+	}
 }
 
 func procStatus(pid int) (procfs.ProcStatus, error) {
@@ -186,11 +234,10 @@ func (r rig) lateness(priority int) {
 	r.ReportMetric(float64(reference[len(reference)/2]), "cyclictest-p50-µs")
 	r.ReportMetric(float64(reference[len(reference)*99/100]), "cyclictest-p99-µs")
 
-	settings := filepath.Join(r.TempDir(), "graspd.yaml")
-	r.check(os.WriteFile(settings, fmt.Appendf(nil, "realtime: {priority: %d}", priority), 0o600))
-	d := r.run("--config", settings, "--listen", "127.0.0.1:0")
+	file, cfg := r.configure(fmt.Sprintf("realtime: {priority: %d}", priority))
+	d := r.run("--config", file, "--listen", "127.0.0.1:0")
 	r.check(d.forces.Unsubscribe())
-	_, err = bench.Probe(r.Context(), d.url, config.Default(), duration)
+	_, err = bench.Probe(r.Context(), d.url, cfg, duration)
 	r.check(err)
 	r.check(d.Process.Signal(syscall.SIGTERM))
 	var line struct {
@@ -233,19 +280,46 @@ func (r rig) gap(fault func(*brokertest.Broker) error) {
 	r.ReportMetric(slices.Max(gaps).Seconds()*1e3, "longest-ms")
 }
 
-// restart reports the time from kill -9 to the first command with the old tare, for
-// a supervisor that starts another daemon at once, and a client that joins as soon as it serves.
-func (r rig) restart() {
+// freeAddress is for a daemon whose successors must listen where it did.
+func (r rig) freeAddress() string {
 	free, err := net.Listen("tcp", "127.0.0.1:0")
 	r.check(err)
 	r.check(free.Close())
-	d, args := taredDaemon(r.program, free.Addr().String())
+	return free.Addr().String()
+}
+
+// restarts reports the time from kill -9 to the first right command, for a supervisor
+// that starts another daemon at once, and a client that joins as soon as it serves.
+func (r rig) restarts(replace func()) {
 	var times []time.Duration
 	for range 11 {
 		start := time.Now()
-		d = d.replace(args)
+		replace()
 		times = append(times, time.Since(start))
 	}
 	r.ReportMetric(median(times).Seconds()*1e3, "median-ms")
 	r.ReportMetric(slices.Max(times).Seconds()*1e3, "longest-ms")
+}
+
+func (r rig) restartTared() {
+	d, args := taredDaemon(r.program, r.freeAddress())
+	r.restarts(func() { d = d.replace(args) })
+}
+
+func (r rig) restartHolding() {
+	file, cfg := r.configure(r.exampleHand())
+	state := filepath.Join(r.TempDir(), "state.json")
+	args := []string{"--config", file, "--listen", r.freeAddress(), "--state", state, "--stale-after", "1m"}
+	closed := (&transport.JointState{Name: cfg.Setup.Hand.JointNames(), Position: slices.Repeat([]float64{0, -0.5, 0.8, 0.8}, 4)}).Append(nil)
+	d := r.run(args...)
+	r.check(d.nc.Publish("grasp.joints", closed))
+	if !d.accepts("grasp.hold", `{"mass": 0.2, "normals": {"index": [1, 0, 0], "middle": [1, 0, 0], "ring": [1, 0, 0], "thumb": [-1, 0, 0]}}`) {
+		r.Fatal("the hold was refused")
+	}
+	d.awaitFile(state)
+	r.restarts(func() {
+		d = d.killAndRun(args)
+		r.check(d.nc.Publish("grasp.joints", closed))
+		d.until(func(f transport.Forces) bool { return f.Status == transport.OK }) // There are none without the hold.
+	})
 }

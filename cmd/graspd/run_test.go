@@ -210,18 +210,27 @@ func taredDaemon(p program, listen string) (r *running, args []string) {
 	if r.weigh(2, 1); !r.accepts("grasp.tare", "") {
 		p.t.Fatal("the tare was refused")
 	}
-	r.until(func(transport.Forces) bool { // A reply does not wait for a slow disk.
-		_, err := os.Stat(file)
+	r.awaitFile(file)
+	return r, args
+}
+
+// awaitFile is needed since a reply does not wait for a slow disk.
+func (r *running) awaitFile(path string) {
+	r.until(func(transport.Forces) bool {
+		_, err := os.Stat(path)
 		return err == nil
 	})
-	return r, args
+}
+
+func (r *running) killAndRun(args []string) *running {
+	r.check(r.Process.Kill())
+	_ = r.Wait()
+	return r.run(args...)
 }
 
 // replace kills a tared daemon, and returns its successor once that has given a right command.
 func (r *running) replace(args []string) *running {
-	r.check(r.Process.Kill())
-	_ = r.Wait()
-	next := r.run(args...)
+	next := r.killAndRun(args)
 	var lift float64
 	for _, finger := range next.weigh(3, 1).Fingers {
 		lift += finger.Force[2]
