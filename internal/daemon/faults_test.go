@@ -156,7 +156,8 @@ func TestCloseDoesNotWaitForAStalledBroker(t *testing.T) {
 	link := connected.serving.Load().link
 	check(t, b.Freeze())
 	go func() { // This fills the socket, so that an orderly close could not write its last messages.
-		for filler := make([]byte, 1<<20); link.Publish("filler", filler) == nil; {
+		for filler, err := make([]byte, 1<<20), error(nil); err == nil; {
+			err = link.Publish("filler", filler)
 		}
 	}()
 	eventually(t, "the stall to be noticed", link.Stalled)

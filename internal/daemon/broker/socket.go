@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// With this much waiting in a paced subscription, its Link reads no more.
+	// PacedMessages, or pacedBytes, waiting in a paced subscription make its Link read no more.
 	PacedMessages = 4096
 	pacedBytes    = 4 << 20
 
