@@ -24,7 +24,7 @@ func (r *Report) WriteText(w io.Writer) error {
 	}
 	fmt.Fprint(table, "Times are median / p99 / most, in µs.\n\n")
 	if stalls > 0 {
-		fmt.Fprintf(table, "Stalls of this computer: %d, the longest %.1f ms. No lower rate cures them; less load or realtime.priority may.\n", stalls, float64(longestUS)/1e3)
+		fmt.Fprintf(table, "Stalls of this computer: %d, the longest %.1f ms. A lower rate only hides the short ones; less load or realtime.priority may cure them.\n", stalls, float64(longestUS)/1e3)
 	}
 	if r.RecommendedRateHz == 0 {
 		fmt.Fprintln(table, "No rate passed. Try again with the computer idle, or with realtime.priority set.")
