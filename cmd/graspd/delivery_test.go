@@ -44,6 +44,9 @@ func BenchmarkDelivery(b *testing.B) {
 	run("ticks/hand", func(r rig) { r.ticks(r.exampleHand()+"trigger: input", 5*time.Second, nil) })
 	run("ticks/flood", func(r rig) { r.ticks("", 4*time.Second, r.flood) })
 	run("ticks/flood-input", func(r rig) { r.ticks("trigger: input", 4*time.Second, r.flood) })
+	run("ticks/flood-external", func(r rig) {
+		r.ticks(fmt.Sprintf("nats: {url: %q}", r.cluster(1)[0].URL()), 4*time.Second, r.flood)
+	})
 	run("ticks/busy", func(r rig) { r.ticks("", 4*time.Second, r.busy) })
 	run("ticks/busy-fifo", func(r rig) { r.ticks("realtime: {priority: 50}", 4*time.Second, r.busy) })
 	run("lateness/ordinary", func(r rig) { r.lateness(0) })
