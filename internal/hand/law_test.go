@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/graspd/graspd/grasp"
+	"github.com/graspd/graspd/internal/tools/alloctest"
 )
 
 func TestSpringAndIntegralPullTheObjectBack(t *testing.T) {
@@ -369,7 +370,7 @@ func TestAnyRunKeepsItsLimitsAndAllocatesNothing(t *testing.T) {
 	r, grasps := newDisturbed(t)
 	rng := rand.New(rand.NewPCG(3, 3))
 	phases := map[Phase]int{Idle: 0, Holding: 0, Releasing: 0, Lost: 0}
-	allocations := testing.AllocsPerRun(1, func() {
+	allocations := alloctest.Count(func() {
 		for range 3000 {
 			r.disturb(rng, grasps)
 			out := r.step()
@@ -383,7 +384,7 @@ func TestAnyRunKeepsItsLimitsAndAllocatesNothing(t *testing.T) {
 		}
 	})
 	if allocations != 0 {
-		t.Errorf("%g allocations, want none", allocations)
+		t.Errorf("%d allocations, want none", allocations)
 	}
 	for phase, count := range phases {
 		if count == 0 {
