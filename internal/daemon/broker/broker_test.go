@@ -10,7 +10,7 @@ import (
 	"github.com/graspd/graspd/config"
 )
 
-// The tests of package daemon cover the rest, against real servers. These open no socket.
+// The tests of package daemon cover the rest, against real servers.
 
 func TestOpenAddressNeedsALoginOrAnOptOut(t *testing.T) {
 	for _, c := range []struct {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"sync/atomic"
 	"time"
 
@@ -155,7 +154,7 @@ func (l *Link) closeReason() error {
 // cut closes the socket and discards what it has not sent. After an
 // ordinary close the kernel would go on delivering it for minutes.
 func (l *Link) cut() {
-	if tcp, ok := l.socket.Conn.(*net.TCPConn); ok {
+	if tcp, ok := l.socket.Conn.(interface{ SetLinger(sec int) error }); ok {
 		_ = tcp.SetLinger(0)
 	}
 	_ = l.socket.Close()

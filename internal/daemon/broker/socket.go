@@ -89,6 +89,9 @@ func (d *socketDialer) Dial(network, address string) (net.Conn, error) {
 		conn, d.err = d.embedded.server.InProcessConn()
 	} else {
 		conn, d.err = (&net.Dialer{Timeout: connectTimeout}).DialContext(d.ctx, network, address)
+		if tcp, ok := conn.(*net.TCPConn); ok {
+			conn, d.err = withRawCalls(tcp)
+		}
 	}
 	if d.err != nil {
 		return nil, d.err
