@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// PacedMessages, or pacedBytes, waiting in a paced subscription make its Link read no more.
+	// PacedMessages and pacedBytes bound what waits in a paced subscription before its Link stops reading.
 	PacedMessages = 4096
 	pacedBytes    = 4 << 20
 
