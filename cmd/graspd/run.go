@@ -12,7 +12,6 @@ import (
 	"github.com/graspd/graspd/config"
 	"github.com/graspd/graspd/internal/daemon"
 	"github.com/graspd/graspd/internal/daemon/logging"
-	"github.com/graspd/graspd/internal/rt/sched"
 )
 
 func newRunCommand() *cobra.Command {
@@ -51,13 +50,10 @@ Without --nats it embeds a NATS server. Logs are JSON lines on stderr.`,
 }
 
 func runDaemon(ctx context.Context, cfg *config.Config, sink *logging.Sink) error {
-	// Initialising every command's packages maps most of the program, and so does starting. A failure only costs memory.
-	_ = sched.UnmapProgram()
 	d, err := daemon.Start(cfg, daemon.Options{Log: sink, Version: buildVersion()})
 	if err != nil {
 		return err
 	}
-	_ = sched.UnmapProgram()
 	select {
 	case <-ctx.Done():
 	case <-d.Done():

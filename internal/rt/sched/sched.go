@@ -1,4 +1,4 @@
-// Package sched asks the operating system for real-time treatment, of threads and of memory.
+// Package sched asks the operating system for real-time treatment.
 // Each error says what would make the system grant the request.
 package sched
 
@@ -22,7 +22,3 @@ func Pin(cpu int) error { return pin(cpu) }
 
 // LockMemory keeps the whole process from being paged out.
 func LockMemory() error { return lockMemory() }
-
-// UnmapProgram takes the program's unchanged pages out of the resident set.
-// Those that are used again come back from the page cache. It fails once memory is locked.
-func UnmapProgram() error { return unmapProgram() }

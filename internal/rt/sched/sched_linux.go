@@ -7,7 +7,6 @@ import (
 	"math"
 	"os"
 	"strconv"
-	"strings"
 
 	"golang.org/x/sys/unix"
 )
@@ -135,31 +134,4 @@ func checkLockLimit() error {
 		return fmt.Errorf("the memlock limit is %d bytes (%w)", limit.Cur, err)
 	}
 	return unix.Munmap(beyond)
-}
-
-// unmapProgram spares any mapping with a changed page, such as a relocation or a breakpoint, which would be lost.
-func unmapProgram() error {
-	program, err := os.Executable()
-	if err != nil {
-		return err
-	}
-	mappings, err := os.ReadFile("/proc/self/smaps")
-	if err != nil {
-		return err
-	}
-	var start, end uintptr // of the present mapping, if it is the program's and read-only
-	for line := range strings.Lines(string(mappings)) {
-		switch fields := strings.Fields(line); {
-		case len(fields) < 2:
-		case !strings.HasSuffix(fields[0], ":"):
-			if _, err := fmt.Sscanf(fields[0], "%x-%x", &start, &end); err != nil || strings.Contains(fields[1], "w") || !strings.HasSuffix(line, " "+program+"\n") {
-				start, end = 0, 0
-			}
-		case fields[0] == "Anonymous:" && fields[1] == "0" && start < end:
-			if _, _, errno := unix.Syscall(unix.SYS_MADVISE, start, end-start, unix.MADV_DONTNEED); errno != 0 {
-				return os.NewSyscallError("madvise", errno)
-			}
-		}
-	}
-	return nil
 }

@@ -2,12 +2,9 @@ package sched
 
 import (
 	"cmp"
-	"encoding/binary"
-	"os"
 	"runtime"
 	"strings"
 	"testing"
-	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
@@ -74,48 +71,6 @@ func TestLastCPU(t *testing.T) {
 			t.Errorf("got %d, want %d", lastCPU(set), cpu)
 		}
 	}
-}
-
-func TestUnmappedPagesComeBackUnchanged(t *testing.T) {
-	program, err := os.Executable()
-	if err != nil {
-		t.Fatal(err)
-	}
-	file, err := os.Open(program)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer file.Close()
-	// These stand for two of the program's read-only parts, of which a loader has changed the second.
-	var pages [2][]byte
-	for i := range pages {
-		if pages[i], err = unix.Mmap(int(file.Fd()), 0, os.Getpagesize(), unix.PROT_READ|i*unix.PROT_WRITE, unix.MAP_PRIVATE); err != nil {
-			t.Fatal(err)
-		}
-		defer func() { _ = unix.Munmap(pages[i]) }()
-	}
-	first := pages[0][0]
-	pages[1][0] = first + 1
-	if err := cmp.Or(unix.Mprotect(pages[1], unix.PROT_READ), UnmapProgram()); err != nil {
-		t.Fatal(err)
-	}
-	if isMapped(t, pages[0]) || pages[0][0] != first || pages[1][0] != first+1 {
-		t.Errorf("the pages begin with %d and %d, or the first was still mapped", pages[0][0], pages[1][0])
-	}
-}
-
-// isMapped reads a page's "present" bit.
-func isMapped(t *testing.T, page []byte) bool {
-	pagemap, err := os.Open("/proc/self/pagemap")
-	if err != nil {
-		t.Skip(err)
-	}
-	defer pagemap.Close()
-	var entry [8]byte
-	if _, err := pagemap.ReadAt(entry[:], int64(uintptr(unsafe.Pointer(&page[0])))/int64(len(page))*8); err != nil {
-		t.Fatal(err)
-	}
-	return binary.NativeEndian.Uint64(entry[:])>>63 == 1
 }
 
 func TestMemoryIsNotLockedUnderALimit(t *testing.T) {

@@ -15,5 +15,3 @@ func pin(int) error { return errUnsupported }
 func lockMemory() error { return errUnsupported }
 
 func shortenSlices() error { return errUnsupported }
-
-func unmapProgram() error { return nil }
