@@ -7,29 +7,39 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// TestSteadyLoadsNearCapacityConverge holds 40 loads on each grasp for three ticks each. They lie
-// on both sides of the edge of what it can hold, from a tenth of the load away to round-off.
-func TestSteadyLoadsNearCapacityConverge(t *testing.T) {
-	eachRandomGrasp(t, func(t *testing.T, network Network, r generator, g *Grasp) {
-		solver, finder := mustSolver(t, g, Settings{Network: network}), mustSolver(t, g, Settings{})
-		var edge Wrench
-		for load := range 40 {
-			if load%8 == 0 {
-				w := Wrench{r.vec(30), r.vec(1)}
-				left := solve(t, finder, w).Residual
-				edge = Wrench{r3.Sub(w.Force, left.Force), r3.Sub(w.Torque, left.Torque)}
-			}
-			k := 1 + math.Copysign(math.Pow(10, r.between(-12, -1)), r.NormFloat64())
-			w := Wrench{r3.Scale(k, edge.Force), r3.Scale(k, edge.Torque)}
-			var got Result
-			for range 3 {
-				got = solve(t, solver, w)
-			}
-			if fault := audit(g, w, got); fault != "" || got.Status == Unconverged {
-				t.Errorf("load %d: %v, with a residual of %g N. %s", load, got.Status, got.ResidualNorm, fault)
-			}
+func TestSteadyLoadsNearCapacityConverge(t *testing.T) { eachRandomGrasp(t, holdLoadsNearCapacity) }
+
+// On these grasps, a few in a hundred thousand, the steps zigzag along a valley.
+func TestLoadsInANarrowValleyConverge(t *testing.T) {
+	eachNetwork(t, func(t *testing.T, network Network) {
+		for _, seed := range []int{26419, 34914, 37616, 42330, 50567, 64261} {
+			r := newGenerator(seed)
+			holdLoadsNearCapacity(t, network, r, r.grasp())
 		}
 	})
+}
+
+// holdLoadsNearCapacity holds 40 loads for three ticks each. They lie on both sides of
+// the edge of what g can hold, from a tenth of the load away to round-off.
+func holdLoadsNearCapacity(t *testing.T, network Network, r generator, g *Grasp) {
+	solver, finder := mustSolver(t, g, Settings{Network: network}), mustSolver(t, g, Settings{})
+	var edge Wrench
+	for load := range 40 {
+		if load%8 == 0 {
+			w := Wrench{r.vec(30), r.vec(1)}
+			left := solve(t, finder, w).Residual
+			edge = Wrench{r3.Sub(w.Force, left.Force), r3.Sub(w.Torque, left.Torque)}
+		}
+		k := 1 + math.Copysign(math.Pow(10, r.between(-12, -1)), r.NormFloat64())
+		w := Wrench{r3.Scale(k, edge.Force), r3.Scale(k, edge.Torque)}
+		var got Result
+		for range 3 {
+			got = solve(t, solver, w)
+		}
+		if fault := audit(g, w, got); fault != "" || got.Status == Unconverged {
+			t.Errorf("load %d: %v, with a residual of %g N. %s", load, got.Status, got.ResidualNorm, fault)
+		}
+	}
 }
 
 func TestHardLoadsConvergeAtOnce(t *testing.T) {

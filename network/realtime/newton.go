@@ -17,6 +17,9 @@ func (t *Tracker) step(longest float64) {
 	t.steps++
 	if t.plainSteps++; t.plainSteps > maxPlainSteps && !t.lagging {
 		t.stepInValley(longest)
+		if t.plainSteps%valleyCycle == 0 {
+			t.followDrift(longest)
+		}
 		t.factored = false
 		return
 	}

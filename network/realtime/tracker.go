@@ -59,6 +59,8 @@ type Tracker struct {
 	system    sym6
 	factored  bool // whether system holds factors from near the present state
 
+	cycleStart Vec6 // y at the start of the present cycle of steps in a valley
+
 	path     path
 	metric   metric // set when a path first needs it
 	forecast forecast

@@ -13,6 +13,10 @@ const (
 	maxCorrections = 8
 	// correctionRate is the share of the squared residual that a step leaves once it is on the floor.
 	correctionRate = 0.95
+	// valleyCycle is the number of steps after which their shifts and look-aheads repeat.
+	valleyCycle = 2 * len(correctionShifts)
+	// maxDoublings bounds a pattern move, at a thousand cycles' drift.
+	maxDoublings = 10
 )
 
 // correctionShifts, times scale/|y|, damp a correction along the valley. The sides are about as steep
@@ -51,6 +55,34 @@ func (t *Tracker) stepInValley(longest float64) {
 	if t.energy > leastEnergy+noise && !t.isSmall(t.residual2) {
 		t.y = best
 		t.move(0)
+	}
+}
+
+// followDrift ends a cycle with the pattern move of Hooke and Jeeves. Steps that zigzag between two
+// bends make little way, but their sum points along the valley. It is repeated, twice as far each
+// time, for as long as the energy falls.
+func (t *Tracker) followDrift(longest float64) {
+	from := t.cycleStart
+	if t.cycleStart = t.y; t.plainSteps <= maxPlainSteps+valleyCycle {
+		return
+	}
+	for range maxDoublings {
+		best, leastEnergy := t.y, t.energy
+		t.direction = t.y
+		t.direction.addScaled(-1, &from)
+		if t.isSmall(t.residual2) || t.direction.shareWithin(longest) < 1 {
+			return
+		}
+		t.move(1)
+		// So long a move lands across bends, at each of which a correction stops.
+		for i := 0; i < maxCorrections && !(t.energy < leastEnergy); i++ {
+			t.correct()
+		}
+		if !(t.energy < leastEnergy && t.shared.violation2 == 0) {
+			t.y = best
+			t.move(0)
+			return
+		}
 	}
 }
 
