@@ -43,7 +43,7 @@ func TestTurnedObjectTakesItsNormalsAndWeightAlong(t *testing.T) {
 		p := c.Position
 		across, along = across+(p.X*p.X+p.Z*p.Z)/4, along+p.Y*p.Y/4
 	}
-	near(t, "the torque", out.Load.Torque, r3.Vec{Y: DefaultStiffness * across * (1 + 2*along/(across+along)) * math.Sin(0.1)}, 1e-5)
+	near(t, "the torque", out.Load.Torque, r3.Vec{Y: DefaultStiffness * across * (1 + 2*along/(across+along+resolution*resolution/4)) * math.Sin(0.1)}, 1e-9)
 }
 
 func TestPoseAllowsForRolling(t *testing.T) {
