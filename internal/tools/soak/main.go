@@ -23,9 +23,8 @@ import (
 const (
 	// calm is the time between faults.
 	calm = 2 * time.Second
-	// resumeLimit is how soon forces must flow once a fault is over. A
-	// permission that has come back takes up to three claims to be found.
-	resumeLimit = 2 * time.Second
+	// resumeLimit is how soon forces must flow once a fault is over.
+	resumeLimit = time.Second
 )
 
 func main() {
@@ -174,7 +173,7 @@ func (r *rig) round(ctx context.Context, f *fault, weigh bool) error {
 	}
 	for _, s := range r.stations {
 		for !s.judge.heardSince(over) {
-			if time.Since(over) > 5*resumeLimit {
+			if time.Since(over) > 10*resumeLimit {
 				return fmt.Errorf("forces did not resume on %s", s.prefix)
 			}
 			time.Sleep(time.Millisecond)
