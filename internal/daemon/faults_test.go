@@ -219,13 +219,19 @@ func TestShortOutageNeedsNoWaitForRivals(t *testing.T) {
 	eventually(t, "a wait after a long outage", func() bool { return s.rivalWait(s, 0) == formerHolderWait })
 }
 
+// holdAcrossNodes returns a daemon, its node, and a hand on another node that it has answered.
+func holdAcrossNodes(t *testing.T) (d testDaemon, own *brokertest.Broker, hand *client) {
+	nodes := startCluster(t)
+	d = serve(t, neverStale+at(nodes[0].URL()))
+	own, other := d.otherNode(nodes)
+	hand = connect(t, other.URL())
+	hand.hold(1)
+	return d, own, hand
+}
+
 func TestLameDuckIsLeftWithoutAGap(t *testing.T) {
 	t.Parallel()
-	nodes := startCluster(t)
-	d := serve(t, neverStale+at(nodes[0].URL()))
-	own, other := d.otherNode(nodes)
-	hand := connect(t, other.URL())
-	hand.hold(1)
+	d, own, hand := holdAcrossNodes(t)
 	old := d.serving.Load().link
 	check(t, own.LameDuck())
 	// The node would keep its clients for 25 s. Every request is answered during the move.
@@ -242,11 +248,7 @@ func TestLameDuckIsLeftWithoutAGap(t *testing.T) {
 
 func TestReadingsThatWaitOnTheOldNodeAreNotLost(t *testing.T) {
 	t.Parallel()
-	nodes := startCluster(t)
-	d := serve(t, neverStale+at(nodes[0].URL()))
-	own, other := d.otherNode(nodes)
-	hand := connect(t, other.URL())
-	hand.hold(1)
+	d, own, hand := holdAcrossNodes(t)
 	forces, old := hand.forces(), d.serving.Load()
 	func() {
 		d.inputs.receiving.Lock() // as if the callback had lost its processor
